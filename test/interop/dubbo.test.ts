@@ -1,5 +1,6 @@
 import path from 'node:path';
 import { afterAll, beforeAll, describe, expect, it } from 'vitest';
+import { describeServices } from '../../libs/gateway/src/index.js';
 import { startGateway } from '../../libs/gateway/src/test-support/harness.js';
 import { quickJvmFlags, runMaven } from '../support/java.js';
 import { spawnProcess, waitUntilReady } from '../support/process.js';
@@ -98,5 +99,36 @@ describe.each(['dubbo', 'tri'])('a Java provider over %s', (protocol) => {
     await expect
       .poll(async () => (await send('/?name=you')).json(), { timeout: 20_000 })
       .toEqual({ text: 'Hello you from red' });
+  });
+});
+
+describe('ZooKeeper', () => {
+  async function lookUp(names, { chroot = '', ...login } = {}) {
+    const servers = `127.0.0.1:${ports.zookeeper}${chroot}`;
+    const zoo = { type: 'zookeeper', servers, timeout: '20s', refresh: '1h', ...login };
+    const { gateway } = await startGateway({
+      policies: { discovery: { registries: { zoo } } },
+      routes: names.map((name) => ({
+        id: name,
+        uri: `lb://${name}`,
+        predicates: [`Path=/${name}`],
+      })),
+    });
+    return () => describeServices(gateway).map(({ error, targets }) => error ?? targets.length);
+  }
+
+  it('is asked for more interfaces than it takes connections', async () => {
+    const unknown = Array.from({ length: 300 }, (_, n) => `demo.Unknown${n}`);
+    await expect
+      .poll(await lookUp([...unknown, 'demo.Orders']))
+      .toEqual([...unknown.map(() => 0), 2]);
+  });
+
+  it.each([
+    ['s3cr3t', 2],
+    ['wrong', expect.stringContaining('check its credentials')],
+  ])('is read below a chroot, with the password %s', async (password, outcome) => {
+    const outcomes = await lookUp(['demo.Orders'], { chroot: '/team', username: 'team', password });
+    await expect.poll(outcomes).toEqual([outcome]);
   });
 });

@@ -1,9 +1,13 @@
 // As much of ZooKeeper's protocol as it takes to list a node's children.
-const [GET_CHILDREN, CLOSE, AUTHENTICATE] = [8, -11, 100];
-const [LISTING_ID, AUTHENTICATION_ID] = [1, -4];
-const [NO_SUCH_NODE, NOT_ALLOWED, LOGIN_FAILED] = [-101, -102, -115];
-/** The request's id, a transaction id and an error code. */
-const REPLY_HEAD_BYTES = 16;
+const [GET_CHILDREN, PING, CLOSE, AUTHENTICATE] = [8, 11, -11, 100];
+const [CLOSING_ID, PING_ID, AUTHENTICATION_ID] = [0, -2, -4];
+const [NO_SUCH_NODE, NOT_ALLOWED, LOGIN_FAILED, SASL_REQUIRED] = [-101, -102, -115, -124];
+const ADVICE: Record<number, string> = {
+  [NOT_ALLOWED]: '; check its credentials',
+  [LOGIN_FAILED]: '; check its credentials',
+  [SASL_REQUIRED]: '; it demands SASL, and only a digest login can be given',
+};
+const TRANSACTION_ID_BYTES = 8;
 const MOST_BYTES = 16 * 2 ** 20;
 
 /** Its message completes the sentence "ZooKeeper …". */
@@ -20,23 +24,24 @@ function sized(...parts: (Buffer | string)[]): Buffer {
   return Buffer.concat([int(bytes.length), bytes]);
 }
 
-/** Asks for a new session, which a read-only server may grant too. */
-export function writeGreeting(timeoutMs: number): Buffer {
+/** Asks for a new session, but not of a read-only server: that has lost touch with its ensemble. */
+export function writeGreeting(sessionMs: number): Buffer {
   const [versionAndLastSeen, sessionId] = [Buffer.alloc(12), Buffer.alloc(8)];
-  const [noPassword, readOnly] = [sized(Buffer.alloc(16)), Buffer.from([1])];
-  return sized(versionAndLastSeen, int(timeoutMs), sessionId, noPassword, readOnly);
+  const [noPassword, readOnly] = [sized(Buffer.alloc(16)), Buffer.from([0])];
+  return sized(versionAndLastSeen, int(sessionMs), sessionId, noPassword, readOnly);
 }
 
-/** Logs in, asks for the children and ends the session. */
-export function writeListing(path: string, login: string | undefined): Buffer {
-  return Buffer.concat([
-    login === undefined
-      ? Buffer.alloc(0)
-      : sized(int(AUTHENTICATION_ID), int(AUTHENTICATE), int(0), sized('digest'), sized(login)),
-    sized(int(LISTING_ID), int(GET_CHILDREN), sized(path), Buffer.alloc(1)),
-    sized(int(LISTING_ID + 1), int(CLOSE)),
-  ]);
+export function writeLogin(login: string): Buffer {
+  return sized(int(AUTHENTICATION_ID), int(AUTHENTICATE), int(0), sized('digest'), sized(login));
 }
+
+export function writeListing(id: number, path: string): Buffer {
+  const noWatch = Buffer.alloc(1);
+  return sized(int(id), int(GET_CHILDREN), sized(path), noWatch);
+}
+
+export const PING_PACKET = sized(int(PING_ID), int(PING));
+export const CLOSING_PACKET = sized(int(CLOSING_ID), int(CLOSE));
 
 /** Cuts a stream of bytes into packets, each of which has its length in front. */
 export class PacketParser {
@@ -57,25 +62,40 @@ export class PacketParser {
   }
 }
 
-/** The names in the reply to the listing; undefined for another reply that reports no error. */
-export function readChildren(reply: Buffer): string[] | undefined {
+function readerOf(packet: Buffer) {
   let position = 0;
   function take(length: number): Buffer {
-    if (position + length > reply.length)
+    if (position + length > packet.length)
       throw new ZooKeeperError('sent a reply that is cut short');
-    return reply.subarray(position, (position += length));
+    return packet.subarray(position, (position += length));
   }
+  return { take, int: () => take(4).readInt32BE() };
+}
 
-  const head = take(REPLY_HEAD_BYTES);
-  const error = head.readInt32BE(12);
-  if (error === NO_SUCH_NODE) return [];
-  if (error !== 0) {
-    const advice = error === NOT_ALLOWED || error === LOGIN_FAILED ? '; check its credentials' : '';
-    throw new ZooKeeperError(`answered with error ${error}${advice}`);
-  }
-  if (head.readInt32BE() !== LISTING_ID) return undefined;
+/** The milliseconds of silence after which the server ends the session. */
+export function readGreeting(packet: Buffer): number {
+  const reader = readerOf(packet);
+  const [_version, sessionMs] = [reader.int(), reader.int()];
+  if (sessionMs <= 0) throw new ZooKeeperError('granted no session');
+  return sessionMs;
+}
+
+export interface Reply {
+  /** That of a listing is positive. */
+  id: number;
+  names: string[];
+  refusal?: string;
+}
+
+export function readReply(packet: Buffer): Reply {
+  const reader = readerOf(packet);
+  const id = reader.int();
+  reader.take(TRANSACTION_ID_BYTES);
+  const error = reader.int();
   const names: string[] = [];
-  for (let left = take(4).readInt32BE(); left > 0; left--)
-    names.push(take(take(4).readUInt32BE()).toString());
-  return names;
+  if (error !== 0 && error !== NO_SUCH_NODE)
+    return { id, names, refusal: `answered with error ${error}${ADVICE[error] ?? ''}` };
+  for (let left = id > 0 && error === 0 ? reader.int() : 0; left > 0; left--)
+    names.push(reader.take(reader.take(4).readUInt32BE()).toString());
+  return { id, names };
 }

@@ -1,82 +1,110 @@
-import { connect } from 'node:net';
+import { randomInt } from 'node:crypto';
 import { unescape } from 'node:querystring';
+import type { CompileContext } from '../../compile/context.js';
+import type { SharedThing } from '../../compile/shared-state.js';
+import { keyOf } from '../../services/poller.js';
 import type { Instance, RegistryClient, SettingsOf } from '../../services/registries/client.js';
-import {
-  PacketParser,
-  readChildren,
-  writeGreeting,
-  writeListing,
-  ZooKeeperError,
-} from './zookeeper-packets.js';
+import { ZooKeeperSession, type ZooKeeperServer } from './zookeeper-session.js';
 
 type Settings = SettingsOf<'zookeeper'>;
 
+const USUAL_PORT = 2181;
 const USUAL_WEIGHT = 100;
+/** Before Dubbo 2.7, what `<dubbo:provider>` sets for all services is registered with it. */
+const INHERITED = 'default.';
 
-/** One short session, so that nothing is left open between two looks. */
-async function listChildren(
-  server: string,
-  path: string,
-  { timeout, username, password = '' }: Settings,
-) {
-  const { hostname, port } = new URL(server.includes('://') ? server : `zookeeper://${server}`);
-  const host = hostname.replace(/^\[|\]$/g, '');
-  const socket = connect({
-    host,
-    port: Number(port || 2181),
-    signal: AbortSignal.timeout(timeout),
-  });
-  socket.write(writeGreeting(timeout));
-  const parser = new PacketParser();
-  let greeted = false;
-  let names: string[] | undefined;
-  for await (const chunk of socket as AsyncIterable<Buffer>) {
-    for (const packet of parser.push(chunk)) {
-      // What follows the listing confirms that the session has ended.
-      if (names) return names;
-      if (greeted) names = readChildren(packet);
-      else socket.write(writeListing(path, username ? `${username}:${password}` : undefined));
-      greeted = true;
+const withoutBrackets = (hostname: string) => hostname.replace(/^\[|\]$/g, '');
+
+/** Reads ZooKeeper's `a:2181,b:2181/chroot` and Dubbo's `zookeeper://a:2181?backup=b:2181`. */
+function ensembleOf(written: readonly string[], context: CompileContext) {
+  const servers: ZooKeeperServer[] = [];
+  let chroot = '';
+  for (const name of written.flatMap((each) => each.split(/[?&]backup=/))) {
+    const address = name.includes('://') ? name : `zookeeper://${name.split('&')[0]}`;
+    const url = URL.canParse(address) ? new URL(address) : undefined;
+    if (!url?.hostname) {
+      context.warn(`the ZooKeeper server "${name}" is not host:port, and is left out`);
+      continue;
     }
+    const port = Number(url.port || USUAL_PORT);
+    servers.push({ name: `${url.hostname}:${port}`, host: withoutBrackets(url.hostname), port });
+    // The path of a Dubbo address means nothing.
+    if (!name.includes('://')) chroot ||= unescape(url.pathname);
   }
-  if (!names) throw new ZooKeeperError('gave no answer');
-  return names;
+  return { servers, chroot };
 }
 
 function instanceOf(child: string): Instance[] {
   const written = unescape(child);
   if (!URL.canParse(written)) return [];
-  const { protocol, hostname, port, searchParams: parameters } = new URL(written);
-  if (parameters.get('enabled') === 'false' || parameters.get('disabled') === 'true') return [];
-  const metadata = {
+  const { protocol, hostname, port, searchParams } = new URL(written);
+  const inherited = [...searchParams]
+    .filter(([name]) => name.startsWith(INHERITED))
+    .map(([name, value]) => [name.slice(INHERITED.length), value] as const);
+  const metadata: Instance['metadata'] = {
     version: '',
     group: '',
-    ...Object.fromEntries(parameters),
+    ...Object.fromEntries([...inherited, ...searchParams]),
     protocol: protocol.slice(0, -1),
   };
-  const stated = Number(parameters.get('weight') ?? USUAL_WEIGHT);
-  const weight = Number.isFinite(stated) ? stated : USUAL_WEIGHT;
-  return [
-    { host: hostname.replace(/^\[|\]$/g, ''), port: Number(port), secure: false, weight, metadata },
-  ];
+  if (metadata.enabled === 'false' || metadata.disabled === 'true') return [];
+  const stated = Number(metadata.weight ?? USUAL_WEIGHT);
+  const weight = Number.isFinite(stated) ? Math.max(stated, 0) : USUAL_WEIGHT;
+  return [{ host: withoutBrackets(hostname), port: Number(port), secure: false, weight, metadata }];
 }
 
-/** Lists the providers of a Dubbo interface. */
-export function createClient(settings: Settings): RegistryClient {
-  return {
-    async instances(name) {
-      // ZooKeeper refuses a path with an empty step.
-      const path = `/${settings.root}/${name}/providers`.replace(/\/+/g, '/');
-      const errors: unknown[] = [];
-      for (const server of settings.servers) {
-        try {
-          return (await listChildren(server, path, settings)).flatMap(instanceOf);
-        } catch (error) {
-          const isOwn = error instanceof ZooKeeperError;
-          errors.push(isOwn ? new Error(`ZooKeeper at ${server} ${error.message}`) : error);
-        }
+/**
+ * Lists the providers of Dubbo interfaces, all in one lasting session: making a session is a write
+ * to the whole ensemble, and by default a server takes 60 connections from one address.
+ */
+class ZooKeeperClient implements RegistryClient, SharedThing {
+  private session: ZooKeeperSession | undefined;
+  /** Starts anywhere, so that a fleet spreads over the ensemble. */
+  private nextServer = randomInt(2 ** 16);
+  private closed = false;
+
+  constructor(
+    private readonly settings: Settings,
+    private readonly servers: readonly ZooKeeperServer[],
+    private readonly chroot: string,
+  ) {}
+
+  async instances(name: string): Promise<Instance[]> {
+    const steps = [this.chroot, this.settings.root, encodeURIComponent(name), 'providers'];
+    // ZooKeeper refuses a path with an empty step.
+    const path = `/${steps.join('/')}`.replace(/\/+/g, '/');
+    const errors: unknown[] = [];
+    while (errors.length < this.servers.length && !this.closed) {
+      const session = this.openSession();
+      try {
+        return (await session.children(path)).flatMap(instanceOf);
+      } catch (error) {
+        // Every server would refuse this node.
+        if (session.isOpen) throw error;
+        errors.push(error);
       }
-      throw new AggregateError(errors);
-    },
-  };
+    }
+    throw errors.length > 0 ? new AggregateError(errors) : new Error('there is no server to ask');
+  }
+
+  close(): void {
+    this.closed = true;
+    this.session?.close();
+  }
+
+  private openSession(): ZooKeeperSession {
+    if (this.session?.isOpen) return this.session;
+    const { timeout, username, password = '' } = this.settings;
+    const server = this.servers[this.nextServer++ % this.servers.length]!;
+    const login = username ? `${username}:${password}` : undefined;
+    return (this.session = new ZooKeeperSession(server, timeout, login));
+  }
+}
+
+export function createClient(settings: Settings, context: CompileContext): RegistryClient {
+  const { servers, chroot } = ensembleOf(settings.servers, context);
+  return context.shared(
+    keyOf('zookeeper', settings),
+    () => new ZooKeeperClient(settings, servers, chroot),
+  );
 }

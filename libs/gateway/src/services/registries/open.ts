@@ -39,7 +39,7 @@ async function createClient(settings: RegistrySettings, context: CompileContext)
     case 'nacos':
       return (await import('./nacos.js')).createClient(settings, context);
     case 'zookeeper':
-      return (await import('../../rpc/dubbo/zookeeper.js')).createClient(settings);
+      return (await import('../../rpc/dubbo/zookeeper.js')).createClient(settings, context);
   }
 }
 
