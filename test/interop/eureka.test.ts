@@ -48,14 +48,14 @@ async function change(method, where, body) {
   expect(response.status).toBeLessThan(300);
 }
 
-async function register(name, weight) {
+async function register(name, weight, vipAddress = 'orders') {
   const upstream = await startUpstream(({ url }, response) => response.end(name + url));
   onTestFinished(upstream.close);
   await change('POST', 'ORDERS', {
     instance: {
       instanceId: name,
       app: 'ORDERS',
-      vipAddress: 'order-vip',
+      vipAddress,
       hostName: '127.0.0.1',
       ipAddr: '127.0.0.1',
       status: 'UP',
@@ -97,7 +97,7 @@ spring.cloud.gateway:
   discovery.locator: { enabled: true, lower-case-service-id: true }
   routes:
     - { id: by-name, uri: 'lb://orders', predicates: [Path=/name] }
-    - { id: by-vip, uri: 'lb://order-vip', predicates: [Path=/vip] }
+    - { id: by-vip, uri: 'lb://ORDER-VIP', predicates: [Path=/vip] }
 `,
   );
   const agent = await startAgent(['--config', file, '--workers', '2']);
@@ -116,9 +116,10 @@ spring.cloud.gateway:
 
   await register('a');
   await expect.poll(() => answerers('/name')).toEqual(['a/name']);
+  await register('c', undefined, 'order-vip');
+  await expect.poll(() => answerers('/vip')).toEqual(['c/vip']);
   await register('b', '2');
   await expect.poll(() => answerers('/orders/7')).toEqual(['a/7', 'b/7']);
-  await expect.poll(() => answerers('/vip')).toEqual(['a/vip', 'b/vip']);
   await expect.poll(() => call('/registry/eureka/apps')).toContain('REGISTRY');
 
   await change('PUT', 'ORDERS/a/status?value=OUT_OF_SERVICE');

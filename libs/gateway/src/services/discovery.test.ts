@@ -221,11 +221,39 @@ test('a pod that is in two Kubernetes slices gets no more calls than another', a
   expect(await sortedAnswerers(gateway, 6)).toBe('aaabbb');
 });
 
-test('a wrong Eureka path is an error, not an empty service', async () => {
-  const registry = await startEureka({ shop: [{ port: 1 }] });
-  expect(
-    errorOf(await startGateway(fromRegistry({ type: 'eureka', servers: `${registry.url}/v9` }))),
-  ).toMatch(/404/);
+describe('Eureka', () => {
+  test('a wrong path is an error, not an empty service', async () => {
+    const registry = await startEureka({ shop: [{ port: 1 }] });
+    const config = fromRegistry({ type: 'eureka', servers: `${registry.url}/v9` });
+    expect(errorOf(await startGateway(config))).toMatch(/404/);
+  });
+
+  test.each([
+    ['shop', [1, 3, 4]],
+    ['SHOP', [1, 3, 4]],
+    ['Canary', [2]],
+    ['outlet', [4]],
+  ])('%s is a virtual host in any case, or else an application', async (name, ports) => {
+    const registry = await startEureka({
+      shop: [{ port: 1 }, { port: 2, vip: 'canary' }, { port: 3, vip: 'other,Shop' }],
+      outlet: [{ port: 4, vip: 'shop' }],
+    });
+    const { gateway } = await startGateway({
+      ...withRegistry({ type: 'eureka', servers: registry.url }),
+      routes: [{ id: 'r', uri: `lb://${name}` }],
+    });
+    const { targets } = describeServices(gateway)[0];
+    expect(targets.map(({ url }) => Number(new URL(url).port))).toEqual(ports);
+  });
+
+  test('the first login in its URLs is for every server, and a refusal may be a warm-up', async () => {
+    const registry = await startEureka({ shop: [{ port: 1 }] }, { login: 'user:p@ss' });
+    const servers = [`http://user:p%40ss@127.0.0.1:${await freePort()}`, registry.url];
+    const gateway = await startGateway(fromRegistry({ type: 'eureka', servers }));
+    expect(describeServices(gateway.gateway)[0].targets).toHaveLength(1);
+    registry.warmingUp = true;
+    await expect.poll(() => errorOf(gateway)).toMatch(/403.*has started empty/);
+  });
 });
 
 describe('DNS', () => {

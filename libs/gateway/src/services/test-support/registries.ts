@@ -69,23 +69,37 @@ export function startNacos(services, { version = 2, password } = {}) {
   });
 }
 
-export function startEureka(services) {
-  const application = (name) => ({
+export function startEureka(services, { login } = {}) {
+  const application = (name, instances = services[name]) => ({
     name: name.toUpperCase(),
-    instance: services[name].map((instance) => ({
+    instance: instances.map((instance) => ({
       hostName: HOST,
+      vipAddress: instance.vip ?? name,
       status: isHealthy(instance) ? 'UP' : 'DOWN',
       port: { $: instance.port, '@enabled': 'true' },
       securePort: { $: 443, '@enabled': 'false' },
       metadata: instance.metadata ?? { '@class': 'java.util.Collections$EmptyMap' },
     })),
   });
-  return startApi({ services }, ({ path }) => {
-    const [, root, kind, name] = path.toLowerCase().split('/');
+  const allWith = (isWanted) => ({
+    applications: {
+      application: Object.keys(services).map((name) =>
+        application(
+          name,
+          services[name].filter(({ vip = name }) => isWanted(vip.split(','))),
+        ),
+      ),
+    },
+  });
+  const state = { services, warmingUp: false };
+  return startApi(state, ({ path, headers }) => {
+    const [, root, kind, name] = path.split('/');
+    if (login && headers.authorization !== `Basic ${btoa(login)}`) return 401;
+    if (state.warmingUp) return 403;
     if (root !== 'eureka') return 404;
-    if (kind === 'vips') return { applications: { application: [] } };
-    if (!name) return { applications: { application: Object.keys(services).map(application) } };
-    return services[name] ? { application: application(name) } : 404;
+    if (kind === 'vips') return allWith((hosts) => hosts.includes(name));
+    if (!name) return allWith(() => true);
+    return services[name.toLowerCase()] ? { application: application(name.toLowerCase()) } : 404;
   });
 }
 
