@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import zlib from 'node:zlib';
 import { afterAll, afterEach, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
+import { field, repeats, requestFrames, sendFrames } from '../support/http2-frames.js';
 import { runPortico } from '../support/portico.js';
 import { tempFolder } from '../support/scratch.js';
 import { startUpstream } from '../support/upstream.js';
@@ -12,6 +13,8 @@ const MEGABYTE = 2 ** 20;
 const BUFFER_LIMIT = 16 * MEGABYTE;
 const OVER_THE_BUFFER = `over the limit of ${BUFFER_LIMIT} bytes`;
 const FAR_OVER = 1024 * MEGABYTE;
+/** Two such calls in a row take just under a flow's time limit. */
+const LATE_MS = 28_000;
 const JSON_TYPE = { 'content-type': 'application/json' };
 
 const folder = tempFolder();
@@ -25,6 +28,7 @@ beforeAll(async () => {
   upstream = await startUpstream(({ url }, response) => {
     upstream.requests.length = 0;
     if (url === '/never') return;
+    if (url === '/late') return setTimeout(() => response.end(), LATE_MS);
     if (url === '/reply' && rawReply) return response.socket?.end(rawReply);
     if (url !== '/reply') return response.setHeader('content-type', 'text/plain').end('fine');
     response.writeHead(200, reply.headers);
@@ -42,6 +46,7 @@ afterAll(async () => {
 function configWith(moreFlows: object = {}) {
   const edit = (name: string) => ({ name, args: { remove: ['secret'] } });
   const scripted = (code: string) => ({ output: { script: `function dyFunc(json) {${code}}` } });
+  const patient = (path: string) => ({ http: `GET ${upstream.url}${path}`, timeout: '1h' });
   const asked = 'Number(JSON.parse(json).context.input.request.params.n)';
   const flows = {
     'read-request': { output: { body: { read: true } } },
@@ -51,7 +56,8 @@ function configWith(moreFlows: object = {}) {
       output: { body: '$a.rounds.length()' },
     },
     'nested-loops': { nodes: { a: { each: 1000, nodes: { b: { each: 1000 } } } } },
-    waiting: { nodes: { a: { http: `GET ${upstream.url}/never`, timeout: '1h' } }, timeout: '1s' },
+    late: { nodes: { a: { each: 2, ...patient('/late') } }, output: { body: { done: true } } },
+    waiting: { nodes: { a: patient('/never') } },
     busy: scripted(`const end = Date.now() + ${asked}; while (Date.now() < end); return {};`),
     hungry: scripted(`const all = [];
       for (let left = ${asked}; left > 0; left--) all.push(new ArrayBuffer(${MEGABYTE}));
@@ -125,6 +131,43 @@ describe('request line and headers', () => {
   test('that arrive slowly', async () => {
     expect(await agent.sendPieces(dripped(10))).toMatch(/^HTTP\/1.1 200/);
     expect(await agent.sendPieces(dripped(Infinity))).toMatch(/^HTTP\/1.1 408.*within 3000 ms/s);
+  });
+});
+
+describe('headers in HTTP/2', () => {
+  useAgent({ heap: 96, resident: 256 });
+  const send = (...fields: Buffer[]) => sendFrames(agent.port, [requestFrames('/plain', fields)]);
+  const long = (bytes: number) => field('a', 'x'.repeat(bytes));
+  const OVER = 'limit of 32768 bytes';
+
+  test('a long one', async () => {
+    expect(await send(long(31 * KILOBYTE))).toBe('fine');
+    expect(await send(long(33 * KILOBYTE))).toContain(OVER);
+    expect(await send(long(64 * MEGABYTE))).toBe('closed');
+  });
+
+  test('many', async () => {
+    expect(await send(long(1), repeats(1000))).toBe('fine');
+    expect(await send(long(1), repeats(100_000))).toBe('reset');
+  });
+
+  test('that expand a thousandfold, on many streams and connections', async () => {
+    expect(await send(long(4000), repeats(7))).toBe('fine');
+    const requests = Array.from({ length: 250 }, (_, n) =>
+      requestFrames('/plain', [long(4000), repeats(1000)], 2 * n + 1),
+    );
+    const connections = Array.from({ length: 8 }, () => sendFrames(agent.port, requests));
+    for (const outcome of await Promise.all(connections)) expect(outcome).toContain(OVER);
+  });
+
+  test('that arrive slowly', async () => {
+    async function* dripped(bytesAtOnce: number) {
+      const frames = requestFrames('/plain', [long(10_000)]);
+      for (let at = 0; at < frames.length; at += bytesAtOnce)
+        yield sleep(100, frames.subarray(at, at + bytesAtOnce));
+    }
+    expect(await sendFrames(agent.port, dripped(1000))).toBe('fine');
+    expect(await sendFrames(agent.port, dripped(5))).toBe('closed');
   });
 });
 
@@ -318,7 +361,8 @@ describe('flows and scripts', () => {
   });
 
   test('time in all', async () => {
-    expect(await agent.call('/waiting')).toEqual(refusal(504, '1000 ms'));
+    const outcomes = await Promise.all([agent.call('/late'), agent.call('/waiting')]);
+    expect(outcomes).toEqual([{ status: 200, text: '{"done":true}' }, refusal(504, '60000 ms')]);
   });
 
   test("a script's time", async () => {

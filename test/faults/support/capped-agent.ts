@@ -7,7 +7,7 @@ import { connect } from 'node:net';
 import { text } from 'node:stream/consumers';
 import { startAgent } from '../../support/portico.js';
 
-const TIME_CAP_MS = 60_000;
+const TIME_CAP_MS = 70_000;
 
 export interface Call {
   headers?: Record<string, string>;
@@ -61,6 +61,7 @@ export async function startCappedAgent(configFile: string, heapMegabytes: number
     env: { NODE_OPTIONS: `--max-old-space-size=${heapMegabytes}` },
   });
   return {
+    port: Number(new URL(agent.url).port),
     stop: agent.stop,
     call: (path: string, options: Call = {}) => call(agent.url + path, options),
     sendPieces: (pieces: Iterable<string> | AsyncIterable<string>) => sendPieces(agent.url, pieces),

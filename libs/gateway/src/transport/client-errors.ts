@@ -4,20 +4,30 @@ import type { ListenerSettings } from '@portico/config';
 
 const LINGER_MS = 2000;
 
-function refusalOf(code: string | undefined, settings: ListenerSettings): [number, string?] {
-  if (code === 'HPE_HEADER_OVERFLOW') {
-    return [
-      431,
-      `The request line and headers are over the limit of ${settings.maxHeaderSize} bytes`,
-    ];
-  }
-  if (code === 'ERR_HTTP_REQUEST_TIMEOUT') {
-    return [
-      408,
-      `The request line and headers did not arrive within ${settings.headersTimeout} ms`,
-    ];
-  }
-  return [400];
+interface Refusal {
+  status: number;
+  body: string;
+}
+
+function refusal(status: number, problem: string): Refusal {
+  const message = `The request line and headers ${problem}`;
+  return { status, body: JSON.stringify({ status, error: STATUS_CODES[status], message }) };
+}
+
+export function headersTooLarge({ maxHeaderSize }: ListenerSettings): Refusal {
+  return refusal(431, `are over the limit of ${maxHeaderSize} bytes`);
+}
+
+/** How often to look for headers that are late. */
+export function headersCheckInterval({ headersTimeout }: ListenerSettings): number {
+  return Math.min(1000, Math.ceil(headersTimeout / 4) || 1000);
+}
+
+function refusalOf(code: string | undefined, settings: ListenerSettings): Refusal {
+  if (code === 'HPE_HEADER_OVERFLOW') return headersTooLarge(settings);
+  if (code === 'ERR_HTTP_REQUEST_TIMEOUT')
+    return refusal(408, `did not arrive within ${settings.headersTimeout} ms`);
+  return { status: 400, body: '' };
 }
 
 /** Answers a request that could not be parsed, and closes its connection. */
@@ -29,8 +39,7 @@ export function refuseMalformed(
   // The parser reports again for each further piece of a request that is already refused.
   if (socket.writableEnded) return;
   if (!socket.writable || socket._httpMessage?.headersSent) return void socket.destroy();
-  const [status, message] = refusalOf(error.code, settings);
-  const body = message ? JSON.stringify({ status, error: STATUS_CODES[status], message }) : '';
+  const { status, body } = refusalOf(error.code, settings);
   const head = [
     `HTTP/1.1 ${status} ${STATUS_CODES[status]}`,
     'Connection: close',

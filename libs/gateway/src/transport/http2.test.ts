@@ -2,6 +2,12 @@ import { once } from 'node:events';
 import http2 from 'node:http2';
 import grpc from '@grpc/grpc-js';
 import { describe, expect, onTestFinished, test } from 'vitest';
+import {
+  field,
+  repeats,
+  requestFrames,
+  sendFrames,
+} from '../../../../test/support/http2-frames.js';
 import { readAll, serve, startGateway, startUpstream } from '../test-support/harness.js';
 
 async function connectThrough(uri, route = {}) {
@@ -31,6 +37,41 @@ test('an HTTP/2 caller reaches an HTTP/1.1 upstream', async () => {
   expect([String(echoed) === body, trailers['x-sum']]).toEqual([true, '1']);
   expect(upstream.requests[0]).toMatchObject({ url: '/a?b', headers: { cookie: 'c=1; d=2' } });
   expect(finished).toMatchObject([{ status: 200, failure: undefined }]);
+});
+
+describe('the limits on headers', () => {
+  const OVER = 'over the limit of 32768 bytes';
+
+  test('hold before a caller has acknowledged them, and count what is compressed', async () => {
+    const { port } = await connectThrough((await startUpstream()).url);
+    const repeated = (count) => [
+      requestFrames('/', [field('a', 'x'.repeat(4000)), repeats(count)]),
+    ];
+    expect(await sendFrames(port, repeated(2))).toBe('ok');
+    expect(await sendFrames(port, repeated(900))).toContain(OVER);
+  });
+
+  test('are named to a caller, whose connection serves on', async () => {
+    const { session } = await connectThrough((await startUpstream()).url);
+    const answerTo = async (headers) => String(await readAll(session.request(headers)));
+    expect(await answerTo({})).toBe('ok');
+    expect(await answerTo({ cookie: 'x'.repeat(40_000) })).toContain(OVER);
+    expect(await answerTo({ cookie: 'x'.repeat(40_000), ':method': 'HEAD' })).toBe('');
+    expect(await answerTo({})).toBe('ok');
+  });
+
+  test('end a connection whose headers never do, after the calls before them', async () => {
+    const upstream = await startUpstream((_, response) =>
+      setTimeout(() => response.end('ok'), 600),
+    );
+    const { port } = await startGateway({
+      server: { headersTimeout: '200ms' },
+      routes: [{ id: 'all', uri: upstream.url }],
+    });
+    const unfinished = requestFrames('/', [field('a', 'x'.repeat(1000))], 3).subarray(0, 100);
+    expect(await sendFrames(port, [unfinished])).toBe('closed');
+    expect(await sendFrames(port, [requestFrames('/'), unfinished])).toBe('ok');
+  });
 });
 
 test('a cancelled stream cancels the upstream call, and a dying upstream resets the stream', async () => {

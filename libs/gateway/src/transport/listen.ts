@@ -1,16 +1,14 @@
 import { once } from 'node:events';
 import http from 'node:http';
-import http2 from 'node:http2';
 import https from 'node:https';
 import type { AddressInfo, Socket } from 'node:net';
 import { listenerSchema, type ListenerSettings } from '@portico/config';
 import type { Gateway } from '../gateway.js';
 import { Certificates } from './certificates.js';
-import { refuseMalformed } from './client-errors.js';
+import { headersCheckInterval, refuseMalformed } from './client-errors.js';
 import { EndOfTurn } from './end-of-turn.js';
 import { serveHttp1, type ListenerState } from './http1.js';
-import { serveHttp2 } from './http2.js';
-import { peerOf } from './incoming.js';
+import { Http2Sessions } from './http2-sessions.js';
 import { switchByAlpn, switchByPreface } from './protocol-switch.js';
 import { GatewayRequest, serveWebSocket } from './websocket.js';
 
@@ -32,7 +30,6 @@ export interface Listener {
 }
 
 const BACKLOG = 4096;
-const MOST_HTTP2_STREAMS = 256;
 const IDLE_SWEEP_MS = 100;
 
 function createHttp1Server(gateway: Gateway, settings: ListenerSettings, baseDirectory?: string) {
@@ -40,7 +37,7 @@ function createHttp1Server(gateway: Gateway, settings: ListenerSettings, baseDir
     IncomingMessage: GatewayRequest,
     maxHeaderSize: settings.maxHeaderSize,
     headersTimeout: settings.headersTimeout,
-    connectionsCheckingInterval: Math.min(1000, Math.ceil(settings.headersTimeout / 4) || 1000),
+    connectionsCheckingInterval: headersCheckInterval(settings),
     // An upload may take any time; a stalled one meets the route's response timeout.
     requestTimeout: 0,
     keepAliveTimeout: settings.keepAliveTimeout,
@@ -69,46 +66,12 @@ function createHttp1Server(gateway: Gateway, settings: ListenerSettings, baseDir
   return server.on('close', () => clearInterval(reloading));
 }
 
-/** Returns what takes a connection that speaks HTTP/2. */
-function createHttp2Acceptor(
-  gateway: Gateway,
-  settings: ListenerSettings,
-  sessions: Set<http2.ServerHttp2Session>,
-) {
-  const server = http2.createServer({
-    settings: {
-      maxConcurrentStreams: MOST_HTTP2_STREAMS,
-      maxHeaderListSize: settings.maxHeaderSize,
-    },
-    maxHeaderListPairs: 1024,
-    // Counts queued response data too; the default would refuse streams beside large downloads.
-    maxSessionMemory: 64,
-  });
-  server.on('session', (session) => {
-    const peer = peerOf(session.socket);
-    sessions.add(session);
-    session.on('close', () => sessions.delete(session));
-    // `close` waits for open streams, so a quiet one is not cut.
-    session.setTimeout(settings.keepAliveTimeout, () => session.close());
-    session.on(
-      'stream',
-      (
-        stream: http2.ServerHttp2Stream,
-        head: http2.IncomingHttpHeaders,
-        flags: number,
-        raw: string[],
-      ) => serveHttp2(gateway, peer, stream, head, flags, raw),
-    );
-  });
-  return (socket: Socket) => void server.emit('connection', socket);
-}
-
 /** Serves HTTP/1.1, HTTP/2 and WebSocket on one port, with or without TLS. */
 export async function listen(gateway: Gateway, options: ListenOptions): Promise<Listener> {
   const settings = options.settings ?? listenerSchema.parse({});
   const state: ListenerState = { gateway, endOfTurn: new EndOfTurn(), draining: false };
   const sockets = new Set<Socket>();
-  const sessions = new Set<http2.ServerHttp2Session>();
+  const sessions = settings.http2 ? new Http2Sessions(gateway, settings) : undefined;
 
   const server: http.Server = createHttp1Server(gateway, settings, options.baseDirectory);
   // Past this count Node drops header lines silently; their size is limited already.
@@ -119,10 +82,9 @@ export async function listen(gateway: Gateway, options: ListenOptions): Promise<
     serveWebSocket(state, request, socket as Socket, head),
   );
   server.on('clientError', (error, socket) => refuseMalformed(error, socket as Socket, settings));
-  if (settings.http2) {
-    const acceptHttp2 = createHttp2Acceptor(gateway, settings, sessions);
-    if (settings.tls) switchByAlpn(server, acceptHttp2);
-    else switchByPreface(server, acceptHttp2, settings.headersTimeout);
+  if (sessions) {
+    if (settings.tls) switchByAlpn(server, sessions.accept);
+    else switchByPreface(server, sessions.accept, settings.headersTimeout);
   }
   server.on('connection', (socket) => {
     state.endOfTurn.makeRoomForConnections(false);
@@ -140,7 +102,7 @@ export async function listen(gateway: Gateway, options: ListenOptions): Promise<
 
   const closeIdle = () => {
     server.closeIdleConnections();
-    for (const session of sessions) session.close();
+    sessions?.close();
     for (const socket of sockets) if (socket.bytesRead === 0) socket.destroy();
   };
   return {
