@@ -140,7 +140,7 @@ describe('an agent that begins with an empty cache', () => {
     expect(answer._context).toMatchObject({
       exceptionStacks: [expect.stringContaining('FlowScript.groovy:2')],
       exceptionData: { type: 'groovy' },
-      logs: ['looking'],
+      logs: ['looking', '0'],
     });
     expect((await call('circular')).text).toContain('contains itself');
   });

@@ -55,6 +55,13 @@ function callEntry(context: QuickJSContext, job: ScriptJob, scope: Scope): strin
   );
 }
 
+/** The script may have put anything in their place. */
+function printedLines(context: QuickJSContext, expression: string, scope: Scope): string[] {
+  const result = context.evalCode(expression, 'entry', { type: 'global' });
+  const lines: unknown = context.dump(scope.manage(result.error ?? result.value));
+  return Array.isArray(lines) ? lines.filter((line) => typeof line === 'string') : [];
+}
+
 /** QuickJS in WebAssembly. A script can reach nothing but the language itself. */
 export class Interpreter {
   private constructor(
@@ -82,12 +89,15 @@ export class Interpreter {
     const runtime = scope.manage(this.module.newRuntime());
     runtime.setMaxStackSize(STACK_BYTES);
     runtime.setInterruptHandler(() => (late ||= deadline.passed));
+    const context = scope.manage(runtime.newContext());
     let message: ThreadMessage;
     try {
-      message = { type: 'done', output: callEntry(scope.manage(runtime.newContext()), job, scope) };
+      message = { type: 'done', output: callEntry(context, job, scope) };
     } catch (error) {
       if (!(error instanceof Thrown)) throw error;
       message = describeThrown(error.value, this.memoryIsFull());
+      if (message.type === 'threw' && job.printed && !late)
+        message.printed = printedLines(context, job.printed, scope);
     }
     if (message.type === 'memory') return message;
     scope.dispose();

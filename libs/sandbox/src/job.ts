@@ -7,6 +7,8 @@ export interface ScriptJob {
   /** An expression for the function that is then given `input`, and returns text. */
   entry: string;
   input: string;
+  /** An expression for the lines that the script has printed, which is read if it throws. */
+  printed?: string;
 }
 
 export interface SandboxLimits {
@@ -31,6 +33,8 @@ export class SandboxError extends Error {
     message: string,
     /** The lines of the script's own stack. */
     readonly frames: readonly string[] = [],
+    /** What it had printed until then. */
+    readonly printed: readonly string[] = [],
   ) {
     super(message);
   }
@@ -49,5 +53,5 @@ export function overLimit(
 export type ThreadMessage =
   | { type: 'ready'; clock: string | undefined }
   | { type: 'done'; output: string }
-  | { type: 'threw'; message: string; frames: string[] }
+  | { type: 'threw'; message: string; frames: string[]; printed?: string[] }
   | { type: 'timeout' | 'memory' };

@@ -85,7 +85,10 @@ export class Thread {
       this.finish('idle', '');
     } else if (message.type === 'done') this.finish('idle', message.output);
     else if (message.type === 'threw')
-      this.finish('idle', new SandboxError('threw', message.message, message.frames));
+      this.finish(
+        'idle',
+        new SandboxError('threw', message.message, message.frames, message.printed),
+      );
     else if (message.type === 'timeout') this.finish('idle', overLimit('timeout', this.limits));
     else this.end(overLimit('memory', this.limits));
   }

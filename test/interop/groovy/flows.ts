@@ -128,7 +128,9 @@ export function flowsFor(upstream) {
     throws: {
       debugUntil: new Date(Date.now() + 3_600_000).toISOString(),
       input: { script: groovy("println 'looking'; System.out.println 'done 1 {}'; []") },
-      ...answering("def left = 0\nif (!left) throw new IllegalStateException('no stock')"),
+      ...answering(
+        "def left = 0; println left\nif (!left) throw new IllegalStateException('no stock')",
+      ),
     },
     circular: answering('def list = []; list << list; list'),
     broken: answering('return [a: '),

@@ -8,7 +8,13 @@ import { memberOf, type Value } from '../values/value.js';
 import { COMMON_HELPERS, CONSOLE } from './common-helpers.js';
 import { keepLogs } from './script.js';
 
-const ENTRY = '(input) => JSON.stringify([dyFunc(input), globalThis.console?.lines])';
+const PRINTED = 'globalThis.console?.lines';
+/** A promise would be written as `{}`, which as a condition holds. */
+const ENTRY = `(input) => {
+  const value = dyFunc(input);
+  if (value instanceof Promise) throw new Error('a script cannot be async');
+  return JSON.stringify([value, ${PRINTED}]);
+}`;
 
 /** The context with `node` in it, which has every node under its own name, whatever its depth. */
 function compileNodeView({ build }: Site): (context: FlowContext) => Value {
@@ -39,7 +45,8 @@ export function javaScriptEngine(openSandbox: () => ScriptRunner): ScriptEngine 
       const view = /\bnode\b/.test(source) ? compileNodeView(site) : undefined;
       return async ({ context, run }) => {
         const input = writeJson({ context: view?.(context) ?? context }, dropNulls);
-        const output = await sandbox.run({ setup, source, entry: ENTRY, input }, run.signal);
+        const job = { setup, source, entry: ENTRY, input, printed: run.trace && PRINTED };
+        const output = await sandbox.run(job, run.signal);
         const [returned, printed] = JSON.parse(output) as Value[];
         keepLogs(run, printed);
         return typeof returned === 'string' ? parseIfJson(returned) : returned;

@@ -32,6 +32,8 @@ export function compileScript({ language, source }: FlowScript, site: Site): Scr
     const { run } = scope;
     const returned = await script!(scope).catch((error: unknown) => {
       run.throwIfStopped();
+      if (error instanceof SandboxError && error.printed.length > 0)
+        keepLogs(run, [...error.printed]);
       Object.assign(run.context, {
         exceptionMessage: messageOf(error),
         exceptionStacks: error instanceof SandboxError ? [...error.frames] : [],

@@ -391,3 +391,23 @@ describe('tracing', () => {
     expect(lines).toHaveLength(1);
   });
 });
+
+describe('a script', () => {
+  test('that throws keeps what it had printed', async () => {
+    const { send } = await startFlow({
+      debugUntil: new Date(Date.now() + 600_000).toISOString(),
+      output: { script: 'function dyFunc() { console.log("at", 1); throw new Error("no"); }' },
+    });
+    const answer = await send('/', { headers: { returnContext: 'true' } });
+    expect(answer.json()._context).toMatchObject({ exceptionMessage: 'Error: no', logs: ['at 1'] });
+  });
+
+  test('that is async fails, and is not taken for a condition that holds', async () => {
+    const when = [{ script: 'async function dyFunc() { return false; }' }];
+    const { send } = await startFlow({ nodes: { guarded: { when } } });
+    expect(await send()).toMatchObject({
+      status: 500,
+      body: expect.stringContaining('cannot be async'),
+    });
+  });
+});

@@ -13,6 +13,8 @@ interface Job {
   cancelled?: boolean;
 }
 
+type Thrown = { message: string; frames: string[]; logs: string[] };
+
 /** For the JVM's start, a free thread and the script's compilation together. */
 const BEGIN_WITHIN_MS = 60_000;
 /** For a script to notice that it has been told to stop. */
@@ -104,8 +106,8 @@ export class Jvm {
     const json = line.slice(start.length);
     if (word === 'done') job.settle(json);
     else if (word === 'failed') {
-      const { message, frames } = JSON.parse(json) as { message: string; frames: string[] };
-      job.settle(new SandboxError('threw', message, frames));
+      const { message, frames, logs } = JSON.parse(json) as Thrown;
+      job.settle(new SandboxError('threw', message, frames, logs));
     } else {
       job.settle(overLimit('memory', this.limits));
       // What filled the heap may still be held.
