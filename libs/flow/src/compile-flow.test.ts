@@ -142,3 +142,25 @@ test('the limit on rounds is for all loops together', async () => {
   const nodes = { outer: { each: 40, nodes: { inner: { each: 40 } } } };
   await expect(answerOf({ nodes })).rejects.toThrow('over the limit of 1000 rounds');
 });
+
+test('a mapping may read the whole of what it becomes a part of', async () => {
+  const { request } = JSON.parse(await answerOf({ output: { body: '$input' } }, { a: 1 }));
+  expect(request.body).toEqual({ a: 1 });
+  const nodes = { box: { each: 2, result: { before: '$box.rounds', own: '$box' } } };
+  const rounds = JSON.parse(await answerOf(reading('$box.rounds[*].result', nodes)));
+  expect(rounds).toMatchObject([
+    { before: [], own: { item: 1 } },
+    { before: [{ item: 1 }], own: { item: 2 } },
+  ]);
+});
+
+test('members keep their written order beside a "*", as the sequences of XML need', async () => {
+  const order = { id: '$input.body.id', '*': '$input.body.rest', note: 'fixed', last: '$traceId' };
+  const answer = await answerOf(
+    { output: { body: { order, version: 1 } } },
+    { id: 7, rest: { sku: 'tea', count: 2 } },
+  );
+  expect(answer).toBe(
+    '{"order":{"id":7,"sku":"tea","count":2,"note":"fixed","last":"trace"},"version":1}',
+  );
+});

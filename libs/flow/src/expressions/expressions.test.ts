@@ -111,7 +111,7 @@ describe('a mapping', () => {
 
   test('spreads an object at any depth', async () => {
     expect(await map({ at: { '*': '$input.body.shop', city: 'unknown', open: true } })).toBe(
-      '{"at":{"city":"Lyon","open":true,"floor":2}}',
+      '{"at":{"city":"Lyon","floor":2,"open":true}}',
     );
   });
 

@@ -2,18 +2,27 @@ import {
   nameOfSegment,
   printPath,
   resolveReference,
+  statePathOf,
   suggestName,
   type Expression,
   type Reference,
+  type Segment,
 } from '@portico/config';
 import { endsBefore } from '../graph/order.js';
 import type { Scope } from '../run/context.js';
 import { textsWithin } from '../run/mask.js';
 import type { Site } from '../site.js';
+import { copyOf } from '../values/value.js';
 import { constant, type Evaluator } from './evaluator.js';
 import { compilePath } from './path.js';
 
 type CompileOperand = (operand: Expression) => Evaluator;
+
+/** Within these members of the context nothing changes; what holds them is filled in as a run goes. */
+const DATA = new Set(['body', 'jsonBody', 'headers', 'params', 'pathParams', 'result', 'item']);
+
+const reachesData = (path: readonly Segment[]) =>
+  path.some((segment) => DATA.has(nameOfSegment(segment) ?? ''));
 
 function compileResource(
   { path, fallback }: Reference,
@@ -60,7 +69,13 @@ export function compileReference(
       `Give "${order.later.name}" the setting "after: ${order.earlier.name}"`,
     );
   }
-  const select = compilePath(path, (operand) => compile(operand).evaluate);
+  const find = compilePath(path, (operand) => compile(operand).evaluate);
+  // Such as `input` in the output: it will hold the value that is being mapped, so it is copied.
+  const isUnfinished = node ? site.node?.lineage.includes(node) : root === 'input';
+  const select: typeof find =
+    isUnfinished && !reachesData(path.slice(node ? statePathOf(node).length : 1))
+      ? (context, scope) => copyOf(find(context, scope))
+      : find;
   return {
     fromCaller: root === 'input',
     evaluate:

@@ -44,14 +44,6 @@ function place(
   );
 }
 
-function applying(rules: readonly Rule[], shared: boolean) {
-  return (scope: Scope, results: readonly Value[]) => {
-    const object: ValueObject = {};
-    for (const rule of rules) place(object, rule, rule.read(scope, results), shared);
-    return object;
-  };
-}
-
 function mergeDeeply(under: ValueObject, over: ValueObject): ValueObject {
   const merged = { ...under };
   for (const [name, value] of Object.entries(over)) {
@@ -73,20 +65,41 @@ function overlap(rules: readonly Rule[]): boolean {
   return targets.size < rules.length || rules.some((rule) => rule.spread || isBelowAnother(rule));
 }
 
-/** Builds an object. Unless rules overlap, its members come in the order in which they are written. */
+/** The members of `object`, at every depth in the order that `model` has them. */
+function inOrderOf(model: ValueObject, object: ValueObject): ValueObject {
+  const ordered: ValueObject = {};
+  for (const name of Object.keys({ ...model, ...object })) {
+    if (!Object.hasOwn(object, name)) continue;
+    const [inner, value] = [memberOf(model, name), object[name]];
+    const differs = inner !== value && isObject(inner) && isObject(value);
+    setMember(ordered, name, differs ? inOrderOf(inner, value) : value);
+  }
+  return ordered;
+}
+
+/** Builds an object, whose members come in the order in which they are written. */
 export function combineRules(rules: readonly Rule[]): Source['read'] {
-  if (!overlap(rules)) return applying(rules, false);
-  const ordered = rules.toSorted(
+  if (!overlap(rules)) {
+    return (scope, results) => {
+      const object: ValueObject = {};
+      for (const rule of rules) place(object, rule, rule.read(scope, results), false);
+      return object;
+    };
+  }
+  const written = rules.map((rule, index) => ({ ...rule, index }));
+  const ranked = written.toSorted(
     (a, b) =>
       a.rank - b.rank || Number(a.spread) - Number(b.spread) || a.names.length - b.names.length,
   );
-  const fixed = applying(
-    ordered.filter(({ rank }) => rank === Rank.fixed),
-    true,
-  );
-  const computed = applying(
-    ordered.filter(({ rank }) => rank !== Rank.fixed),
-    true,
-  );
-  return (scope, results) => mergeDeeply(fixed(scope, results), computed(scope, results));
+  const fixed = ranked.filter(({ rank }) => rank === Rank.fixed);
+  const computed = ranked.filter(({ rank }) => rank !== Rank.fixed);
+  return (scope, results) => {
+    const values = rules.map((rule) => rule.read(scope, results));
+    const apply = (some: typeof written) => {
+      const object: ValueObject = {};
+      for (const rule of some) place(object, rule, values[rule.index], true);
+      return object;
+    };
+    return inOrderOf(apply(written), mergeDeeply(apply(fixed), apply(computed)));
+  };
 }

@@ -46,6 +46,12 @@ export function membersOf(object: ValueObject): [string, Value][] {
   return Object.entries(object).filter(([, member]) => member !== undefined);
 }
 
+export function copyOf(value: Value): Value {
+  if (Array.isArray(value)) return value.map(copyOf);
+  if (!isObject(value)) return value;
+  return Object.fromEntries(membersOf(value).map(([name, member]) => [name, copyOf(member)]));
+}
+
 /** Never finds what an object inherits. */
 export function memberOf(value: Value, name: string): Value {
   return isObject(value) && Object.hasOwn(value, name) ? value[name] : undefined;
