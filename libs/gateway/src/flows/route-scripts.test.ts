@@ -99,6 +99,16 @@ test('scripts choose routes, change requests and responses, answer, and fail alo
   expect((await send('/faults?header=fine')).body).toBe('ok');
 });
 
+test('the parameters that a script leaves alone keep their bytes and their order', async () => {
+  const upstream = await startUpstream();
+  const source = `function onRequest({ query }) { query.shop = 'a b'; query.n = 3; delete query.key; }`;
+  const { send } = await startGateway({
+    routes: [{ id: 'a', uri: upstream.url, filters: [script(source)] }],
+  });
+  await send('/?gbk=%D6%D0&n=1&flag&key=k&2=a+b,c&n=2');
+  expect(upstream.requests[0].url).toBe('/?gbk=%D6%D0&n=3&flag&2=a+b,c&shop=a%20b');
+});
+
 test('validation finds faults in scripts without running them', async () => {
   const problemsWith = (source) =>
     problemsOf({

@@ -5,7 +5,7 @@ import { z } from 'zod';
 import type { Exchange } from '../exchange/exchange.js';
 import { decodeHeaderText, encodeHeaderText, HeaderList } from '../exchange/header-list.js';
 import { RequestBody } from '../exchange/request-body.js';
-import { parseRequestTarget } from '../exchange/request-target.js';
+import { decodeQuery, parseRequestTarget } from '../exchange/request-target.js';
 import type { Response } from '../exchange/response.js';
 
 type Fields = Record<string, string | string[]>;
@@ -81,6 +81,23 @@ function applyHeaders(headers: HeaderList, before: Fields, after: Record<string,
   }
 }
 
+/** Parameters that the script left alone keep their bytes, which may be signed or not UTF-8. */
+function applyQuery(exchange: Exchange, before: Fields, after: Record<string, string[] | null>) {
+  const changed = new Set(changedNames(before, after));
+  if (changed.size === 0) return;
+  const unwritten = new Set(changed);
+  const write = (name: string) =>
+    (unwritten.delete(name) ? (ownValue(after, name) ?? []) : []).map((value) =>
+      new URLSearchParams([[name, value]]).toString().replaceAll('+', '%20'),
+    );
+  const pairs = (exchange.query ?? '')
+    .split('&')
+    .flatMap((pair) =>
+      decodeQuery(pair).flatMap(([name]) => (changed.has(name) ? write(name) : [pair])),
+    );
+  exchange.query = [...pairs, ...[...unwritten].flatMap(write)].join('&') || undefined;
+}
+
 /** Undefined if the script left it alone. Anything but text is written as JSON. */
 function newBody(
   headers: HeaderList,
@@ -103,12 +120,7 @@ export function applyToRequest(
   exchange.method = after.method.toUpperCase();
   if (after.path !== before.path)
     exchange.path = parseRequestTarget(after.path.replace(/[^!-~]+/g, encodeURI))!.path;
-  if (changedNames(before.query, after.query).length > 0) {
-    const pairs = Object.entries(after.query).flatMap(([name, values]) =>
-      (values ?? []).map((value): [string, string] => [name, value]),
-    );
-    exchange.query = new URLSearchParams(pairs).toString().replaceAll('+', '%20') || undefined;
-  }
+  applyQuery(exchange, before.query, after.query);
   applyHeaders(exchange.headers, before.headers, after.headers);
   const body = newBody(exchange.headers, before.body, after.body);
   if (body) exchange.body = new RequestBody(body);
