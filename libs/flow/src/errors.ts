@@ -26,6 +26,9 @@ export class FlowError extends Error {
 /** A call that brought no reply. It may be retried, and a fallback stands in for it. */
 export class CallError extends Error {}
 
+/** The server has refused the request itself, as with a 4xx, so it is not tried again. */
+export class CallRefusal extends CallError {}
+
 /** A script's order to stop everything and answer with this. */
 export class EarlyAnswer extends Error {
   constructor(

@@ -7,7 +7,7 @@ export type {
   FlowRequest,
   StartedFlow,
 } from './compiled-flow.js';
-export { CallError, flowCauses, FlowError } from './errors.js';
+export { CallError, CallRefusal, flowCauses, FlowError } from './errors.js';
 export { describeFunctions, type FunctionDescription } from './functions/catalog.js';
 export { httpCaller, type HttpReply, type HttpRequest, type SendHttp } from './http/caller.js';
 export type { CallRequest, FlowContext, Scope } from './run/context.js';

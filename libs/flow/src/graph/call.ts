@@ -1,6 +1,6 @@
 import { setTimeout as sleep } from 'node:timers/promises';
 import type { FlowNode, FlowProtocol, NodeOutline } from '@portico/config';
-import { CallError, FlowError, messageOf } from '../errors.js';
+import { CallError, CallRefusal, FlowError, messageOf } from '../errors.js';
 import { compileMapping } from '../mapping/mapping.js';
 import { compileFields, compileHeaders, overwriteWith } from '../mapping/message.js';
 import type { CallRequest, Message, NodeState, Scope } from '../run/context.js';
@@ -81,7 +81,7 @@ function compileAttempts({ label, definition }: NodeOutline, site: Site) {
         run.throwIfStopped();
         if (!(error instanceof CallError)) throw error;
         const { message, cause } = error;
-        if (made > retries)
+        if (made > retries || error instanceof CallRefusal)
           return new CallError(`the call "${label}" failed: ${message}`, { cause });
       }
       if (retryInterval) await sleep(retryInterval, undefined, { signal: run.signal });

@@ -1,5 +1,12 @@
 import { isRecord, type FlowNode } from '@portico/config';
-import { CallError, writeJson, type Caller, type FlowEnvironment, type Value } from '@portico/flow';
+import {
+  CallError,
+  CallRefusal,
+  writeJson,
+  type Caller,
+  type FlowEnvironment,
+  type Value,
+} from '@portico/flow';
 import type { CompileContext } from '../compile/context.js';
 import { FailureError } from '../exchange/failure.js';
 import { decodeHeaderText, HeaderList } from '../exchange/header-list.js';
@@ -43,9 +50,9 @@ function rpcCaller(
             ]);
             return { headers: Object.fromEntries(metadata), readBody: () => reply.body };
           } catch (error) {
-            throw error instanceof FailureError
-              ? new CallError(error.message, { cause: error })
-              : error;
+            if (!(error instanceof FailureError)) throw error;
+            const Kind = error.failure.status < 500 ? CallRefusal : CallError;
+            throw new Kind(error.message, { cause: error });
           } finally {
             link.endCall();
           }

@@ -106,6 +106,17 @@ describe('Hessian', () => {
     expect(() => decimal('[')).toThrow(RangeError);
   });
 
+  it('reads a BigInteger as its number', () => {
+    const written = (...values) =>
+      values.map((value) => new HessianWriter().write(value).toBuffer().toString('hex')).join('');
+    const bigInteger = (signum, mag) =>
+      read(`43${written('java.math.BigInteger', 2, 'mag', 'signum')}60${written(mag, signum)}`);
+    expect(String(bigInteger(1, [1, -1_897_328_650, -1_015_815_954, 1_312_754_386]))).toBe(
+      '123456789012345678901234567890',
+    );
+    expect([bigInteger(-1, [5]), bigInteger(0, [])]).toEqual([-5, 0]);
+  });
+
   it('cuts a cycle, and refuses references that multiply', () => {
     expect(read('7a915190')).toEqual([1, null]);
     const doubling = Array.from(

@@ -3,6 +3,8 @@ import { Decimal, parseJson, writeJson, type Value, type ValueObject } from '@po
 const MAX_DEPTH = 200;
 /** References can make a few bytes stand for a huge value, so it is the expanded size that counts. */
 const MAX_SIZE = 64 * 2 ** 20;
+/** About 10,000 digits. */
+const MAX_WORDS = 1024;
 const VALUE_SIZE = 16;
 const END = 0x5a;
 const DECIMAL = /^-?(?:0|[1-9]\d*)(?:\.\d+)?(?:[eE][+-]?\d+)?$/;
@@ -13,6 +15,17 @@ function fromLong(value: bigint): Value {
   return Number.isSafeInteger(Number(value)) ? Number(value) : new Decimal(String(value));
 }
 
+/** Java sends a BigInteger's own fields: its sign, and its size in words of 32 bits. */
+function fromBigInteger({ signum, mag }: ValueObject): Value {
+  if (!Array.isArray(mag) || mag.length > MAX_WORDS)
+    throw new RangeError('A BigInteger is too large');
+  const size = mag.reduce<bigint>(
+    (high, word) => (high << 32n) | BigInt(typeof word === 'number' ? word >>> 0 : 0),
+    0n,
+  );
+  return fromLong(signum === -1 ? -size : size);
+}
+
 /** Java's wrappers of one value stand for that value. */
 function unwrap(type: string, fields: ValueObject): Value {
   const { value } = fields;
@@ -20,6 +33,7 @@ function unwrap(type: string, fields: ValueObject): Value {
     if (!DECIMAL.test(value)) throw new RangeError('A BigDecimal is no number');
     return parseJson(value);
   }
+  if (type === 'java.math.BigInteger') return fromBigInteger(fields);
   if (/^java\.sql\.|\.(?:Byte|Short|Float)Handle$/.test(type)) return value ?? fields['_value'];
   return fields;
 }

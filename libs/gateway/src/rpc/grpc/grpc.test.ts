@@ -13,6 +13,7 @@ const definition = loadSync(`${import.meta.dirname}/test-support/shop.proto`, {
 const files = definition['shop.Order'].fileDescriptorProtos;
 const descriptor = `base64:${Buffer.from(writeFields(files.map((file) => [1, file]))).toString('base64')}`;
 const servers = [];
+const notes = [];
 let cancelled = 0;
 let reflecting;
 let plain;
@@ -21,9 +22,12 @@ async function startServer(withReflection) {
   const server = new grpc.Server();
   server.addService(definition['shop.Orders'], {
     Find(call, answer) {
-      const { order_id, note } = call.request;
+      const { order_id, note, weight, parts } = call.request;
+      notes.push(note);
       if (note === 'wait') call.on('cancelled', () => cancelled++);
       else if (note === 'missing') answer({ code: grpc.status.NOT_FOUND, details: 'no 订单' });
+      else if (note === 'down') answer({ code: grpc.status.UNAVAILABLE });
+      else if (note === 'weigh') answer(null, { weight, parts });
       else
         answer(null, {
           order_id,
@@ -75,6 +79,8 @@ it('calls a service from a flow by reflection, keeping every digit', async () =>
     note: '',
     state: 'PAID',
     lines: [{ sku: 'blue' }],
+    weight: 0,
+    parts: [],
   });
 });
 
@@ -100,6 +106,21 @@ it('cancels a call at its timeout, and goes on with the fallback', async () => {
   await expect
     .poll(() => send('/', post('{"note":"wait"}')).then(() => cancelled))
     .toBeGreaterThan(0);
+});
+
+it('retries a status that stands for a 5xx, and none that stands for a 4xx', async () => {
+  const { send } = await startGateway(flowCalling({ uri: plain, descriptor }, { retries: 1 }));
+  notes.length = 0;
+  expect((await send('/', post('{"note":"missing"}'))).status).toBe(404);
+  expect((await send('/', post('{"note":"down"}'))).status).toBe(503);
+  expect(notes.filter((note) => note !== 'wait')).toEqual(['missing', 'down', 'down']);
+});
+
+it('writes a float with no more digits than it has', async () => {
+  const { send } = await startGateway(flowCalling({ uri: plain, descriptor }));
+  const weights = { weight: 19.9, parts: [{ weights: [0.1, 16_777_216, 'NaN'] }] };
+  const answer = await send('/', post(JSON.stringify({ note: 'weigh', ...weights })));
+  expect(answer.json()).toMatchObject(weights);
 });
 
 it.each(['reflection', 'descriptor'])('turns JSON into gRPC and back, by %s', async (way) => {

@@ -8,6 +8,7 @@ import {
   type FileRegistry,
   type JsonValue,
 } from '@bufbuild/protobuf';
+import { reflect } from '@bufbuild/protobuf/reflect';
 import * as wellKnown from '@bufbuild/protobuf/wkt';
 import { suggestName } from '@portico/config';
 import { ConfigError } from '../../compile/config-error.js';
@@ -15,6 +16,7 @@ import type { CompileContext } from '../../compile/context.js';
 import { failure, FailureError } from '../../exchange/failure.js';
 import { describeError } from '../../log.js';
 import { unreadableReply } from '../call.js';
+import { shortenFloats } from './floats.js';
 
 export type ProtoFile = wellKnown.FileDescriptorProto;
 
@@ -122,7 +124,9 @@ export class GrpcMethod {
   ): JsonValue {
     const { output } = this.method;
     try {
-      return toJson(output, fromBinary(output, message), { registry: this.registry, ...options });
+      const reply = fromBinary(output, message);
+      shortenFloats(reflect(output, reply));
+      return toJson(output, reply, { registry: this.registry, ...options });
     } catch (error) {
       throw unreadableReply(error);
     }
