@@ -39,6 +39,21 @@ test("a synchronous call reaches all receivers at once and gets the first one's 
   ]);
 });
 
+test('a receiver that is given a name keeps the path in its address', async () => {
+  const { url, requests } = await startUpstream();
+  const receivers = [{ name: 'ledger', uri: `${url}/ledger` }, { uri: 'lb://mail/send' }];
+  const { send, stored } = await start(
+    { mode: 'sync', receivers },
+    { services: { mail: { targets: [url] } } },
+  );
+  await send('/pay?a=1');
+  expect(requests.map((request) => request.url).sort()).toEqual(['/ledger?a=1', '/send?a=1']);
+  expect(stored[0].deliveries).toMatchObject([
+    { receiver: 'ledger' },
+    { receiver: 'lb://mail/send' },
+  ]);
+});
+
 test('a first receiver that does not answer fails the call, and the others still get it', async () => {
   const [hung, other] = [await startUpstream(() => {}), await startUpstream()];
   const { send } = await start({ mode: 'sync', timeout: 1000, receivers: [hung.url, other.url] });

@@ -6,6 +6,7 @@ import { definePlugin } from '../definitions/plugin.js';
 import type { Gateway } from '../gateway.js';
 import { asyncTarget } from '../pipeline/chain.js';
 import { FanOut, type Receiver } from './fan-out.js';
+import { addressOfReceiver, nameOfReceiver } from './receivers.js';
 
 const MAX_NAME_LENGTH = 500;
 
@@ -19,7 +20,8 @@ class LiveCallback {
 async function compileReceivers(callback: Callback, context: CompileContext): Promise<Receiver[]> {
   const receivers: Receiver[] = [];
   for (const [index, receiver] of callback.receivers.entries()) {
-    const { uri, path = '', name = uri + path } = receiver;
+    const name = nameOfReceiver(receiver);
+    const { uri, path } = addressOfReceiver(receiver);
     const refuse = (message: string, suggestion?: string) =>
       new ConfigError(`receiver ${index + 1}: ${message}`, {
         path: ['receivers', index],
@@ -30,7 +32,7 @@ async function compileReceivers(callback: Callback, context: CompileContext): Pr
       throw refuse(`another is also known as "${name}"`, 'Give it a "name"');
     }
     if (name.length > MAX_NAME_LENGTH) throw refuse('its name is too long', 'Give it a "name"');
-    receivers.push({ ...receiver, name, target: await context.target(uri) });
+    receivers.push({ ...receiver, name, path, target: await context.target(uri) });
   }
   return receivers;
 }
