@@ -36,6 +36,10 @@ test('a standalone agent delivers an accepted call after kill -9, and replays it
     .poll(async () => (await callbacks('list', '--state', 'failed')).stdout)
     .toContain(id);
 
+  expect(await callbacks('replay', id, '--receiver', 'ledgre')).toMatchObject({
+    status: 1,
+    stderr: expect.stringContaining(`no receiver "ledgre". It has: ${receiver.url}/ledger`),
+  });
   receiver.status = 200;
   expect((await callbacks('replay', id)).status).toBe(0);
   await expect
@@ -45,4 +49,13 @@ test('a standalone agent delivers an accepted call after kill -9, and replays it
     status: 1,
     stderr: expect.stringContaining('no call nothing'),
   });
+});
+
+test('a mistyped config file is not taken for an agent without calls', async () => {
+  expect(await runPortico(['callbacks', 'list', '--config', 'nowhere.yml'], options)).toMatchObject(
+    {
+      status: 1,
+      stderr: expect.stringContaining('no file nowhere.yml'),
+    },
+  );
 });

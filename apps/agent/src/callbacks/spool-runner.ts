@@ -64,7 +64,8 @@ export class SpoolRunner {
       .catch((error) => ({ error: messageOf(error).slice(0, 500) }));
     const result = afterAttempt(delivery, outcome, call.retry);
     if (result.state === 'FAILED') {
-      this.log.error('A callback is given up', { id, callback, ...result });
+      const { state: _state, nextAttemptAt: _never, ...facts } = result;
+      this.log.error('A callback is given up', { id, callback, ...facts });
     }
     // Unless a replay has started this delivery afresh meanwhile.
     if (call.deliveries.includes(delivery)) put(call, result);

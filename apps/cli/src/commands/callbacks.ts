@@ -1,6 +1,15 @@
+import { existsSync } from 'node:fs';
 import { Spool, spoolFolderOfConfig } from '@portico/agent';
-import { MAX_RECEIVERS, receiversToReplay, stateOfCall, type CallbackCall } from '@portico/config';
-import { showCallbackRequest } from '@portico/gateway';
+import {
+  MAX_RECEIVERS,
+  ownValue,
+  receiversToReplay,
+  stateOfCall,
+  type CallbackCall,
+} from '@portico/config';
+import { nameOfReceiver, showCallbackRequest } from '@portico/gateway';
+import { loadConfigFile } from '@portico/importers';
+import { checkFile } from '../cli-support/check-file.js';
 import { CommandError, UsageError } from '../cli-support/errors.js';
 
 interface SpoolFlags {
@@ -10,8 +19,13 @@ interface SpoolFlags {
 
 function spoolOf({ config, spoolDir }: SpoolFlags): Spool {
   if (spoolDir) return new Spool(spoolDir);
-  if (config) return new Spool(spoolFolderOfConfig(config));
-  throw new UsageError('Give --config FILE or --spool-dir FOLDER, as the agent was given.');
+  if (!config)
+    throw new UsageError('Give --config FILE or --spool-dir FOLDER, as the agent was given.');
+  const folder = spoolFolderOfConfig(config);
+  // A mistyped name would look like an agent without any call.
+  if (!existsSync(config) && !existsSync(folder))
+    throw new CommandError(`There is no file ${config}.`);
+  return new Spool(folder);
 }
 
 const refuse = ({ message }: Error): never => {
@@ -61,13 +75,30 @@ export async function show(id: string, flags: SpoolFlags): Promise<void> {
   console.log(JSON.stringify({ ...summaryOf(call), request }, undefined, 2));
 }
 
+/** A delivery to a mistyped name would be retried for hours, and then leave the call failed. */
+async function checkReceivers(named: readonly string[], call: CallbackCall, file?: string) {
+  const had = call.deliveries.map(({ receiver }) => receiver);
+  const added = named.filter((name) => !had.includes(name));
+  if (added.length === 0) return;
+  const { config } = file ? await checkFile(file, {}, loadConfigFile) : {};
+  if (!config) return console.error(`New to this call, and not checked: ${added.join(', ')}.`);
+  const known = ownValue(config.callbacks, call.callback)?.receivers.map(nameOfReceiver) ?? [];
+  const unknown = added.find((name) => !known.includes(name));
+  if (unknown === undefined) return;
+  throw new CommandError(
+    `The callback "${call.callback}" has no receiver "${unknown}". It has: ${known.join(', ') || 'none'}.`,
+  );
+}
+
 export async function replay(id: string, flags: SpoolFlags & { receiver?: string[] }) {
   const spool = spoolOf(flags);
-  const { deliveries } = await findCall(spool, id);
+  const call = await findCall(spool, id);
+  const { deliveries } = call;
   const receivers = receiversToReplay(deliveries, flags.receiver ?? []);
   if (new Set([...receivers, ...deliveries.map(({ receiver }) => receiver)]).size > MAX_RECEIVERS) {
     throw new CommandError(`A call may have ${MAX_RECEIVERS} receivers at most.`);
   }
+  await checkReceivers(receivers, call, flags.config);
   await spool.requestReplay(id, receivers).catch(refuse);
   console.error(`The agent will deliver it again to ${receivers.join(', ')}.`);
 }
