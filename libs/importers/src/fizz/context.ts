@@ -2,10 +2,13 @@ import type { Step } from '@portico/config';
 import type { Draft, UniqueIds } from '../draft.js';
 import { literalRegex } from '../records.js';
 import { shortestStep } from '../shortest-step.js';
+import type { Setting } from '../spring/properties/setting.js';
 import type { AggregationApi } from './flows/index.js';
 
 export interface FizzContext {
   draft: Draft;
+  /** Those of FizzGate's application.yml. */
+  settings: Setting;
   /** The start of every public path: `/proxy`, or empty text. */
   prefix: string;
   /** Whether the settings name a registry in which services are looked up. */

@@ -21,3 +21,37 @@ test('a Dubbo route without a method is refused', async () => {
   const { messages } = await load({ 'fizz.json': [route] });
   expect(messages.join()).toContain('needs backendService and rpcMethod');
 });
+
+test.each([
+  ['a route', { ...route, rpcMethod: 'find' }],
+  [
+    'an aggregation',
+    {
+      name: 'a',
+      method: 'GET',
+      path: '/proxy/s/a',
+      stepConfigs: [
+        {
+          name: 'step1',
+          requests: [
+            { name: 'request1', type: 'DUBBO', serviceName: 'shop.Orders', method: 'find' },
+          ],
+        },
+      ],
+    },
+  ],
+])(
+  "%s finds its providers in FizzGate's ZooKeeper, and services stay in Eureka",
+  async (_, record) => {
+    const settings = {
+      'fizz-dubbo-client.address': 'zookeeper://a.test:2181?backup=b.test:2181',
+      'eureka.client.service-url.defaultZone': 'http://eureka.test/eureka/',
+    };
+    const { config, messages } = await load({ 'fizz.json': { settings, records: [record] } });
+    expect(messages).toEqual([]);
+    expect(config.policies.discovery).toMatchObject({
+      default: 'eureka',
+      registries: { zookeeper: { servers: ['a.test:2181', 'b.test:2181'] } },
+    });
+  },
+);

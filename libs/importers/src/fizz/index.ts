@@ -30,8 +30,20 @@ export function isFizzExport(value: unknown): boolean {
   return findRecords({ value, locate: () => undefined }, shapes.fizzKindOf).records.length > 0;
 }
 
+/** A binding may outlive its app. An id that was deleted and then made again does not count. */
+function deletedAppsOf(all: readonly FoundRecord<string>[], live: readonly FoundRecord<string>[]) {
+  const idsOf = (records: typeof all) =>
+    records.filter(({ kind }) => kind === 'app').map(({ fields }) => String(fields.app));
+  const liveIds = new Set(idsOf(live));
+  return new Set(idsOf(all).filter((id) => !liveIds.has(id)));
+}
+
 /** By service, each with the apps bound to it and the plugins of its first group. */
-function readRoutes(records: readonly FoundRecord<string>[], draft: Draft) {
+function readRoutes(
+  records: readonly FoundRecord<string>[],
+  deletedApps: ReadonlySet<string>,
+  draft: Draft,
+) {
   const groups = new Map(
     readRecords(records, 'group', shapes.groupSchema, draft).map((each) => [each.group, each]),
   );
@@ -41,7 +53,8 @@ function readRoutes(records: readonly FoundRecord<string>[], draft: Draft) {
   const byService = new Map<string, shapes.RouteRecord[]>();
   for (const route of readRecords(records, 'route', shapes.routeSchema, draft)) {
     route.service = route.service.trim();
-    route.apps.push(...(bindings.get(route.id ?? '') ?? []));
+    const bound = [...route.apps, ...(bindings.get(route.id ?? '') ?? [])];
+    route.apps = bound.filter((app) => !deletedApps.has(app));
     route.pluginConfigs.unshift(...(groups.get(route.gatewayGroup[0] ?? '')?.pluginConfigs ?? []));
     if (route.appEnable && route.apps.length === 0) {
       draft.warn(route.at('appEnable'), 'no app is bound to this route', 'List them in its "apps"');
@@ -114,6 +127,7 @@ export function importFizz(draft: Draft, source: ValueFile): void {
   const hasRegistry = importRegistries(openApplication(settings, [], draft)) !== undefined;
   const context: FizzContext = {
     draft,
+    settings,
     prefix: prefixOf(settings),
     hasRegistry,
     routeIds: new UniqueIds(),
@@ -124,7 +138,7 @@ export function importFizz(draft: Draft, source: ValueFile): void {
     // Text that is imported joins a config, whose services must not be replaced by empty ones.
     needService: (name, origin) => source.standsAlone && needService(name, origin, context),
   });
-  const byService = readRoutes(records, draft);
+  const byService = readRoutes(records, deletedAppsOf(found.records, records), draft);
   const services = [...byService.keys()];
   const servesApisAlone = services.length === 0 && context.apis.length > 0 && source.standsAlone;
   if (services.length > 0 || servesApisAlone) importFizzSettings(settings, draft);

@@ -331,3 +331,15 @@ test('nothing that cannot be imported is skipped', async () => {
     ),
   );
 });
+
+test('a deleted app that is still bound is refused, and one that was made again is not', async () => {
+  const { send } = await serveRecords([
+    route(1, '/a', { appEnable: 1, apps: ['gone', 'back'] }),
+    { app: 'gone', useAuth: 0, isDeleted: 1 },
+    { app: 'back', useAuth: 0, isDeleted: 1 },
+    { app: 'back', useAuth: 0 },
+  ]);
+  const callAs = (app) => send('/s/a', { headers: { 'fizz-appid': app } });
+  expect(messageOf(await callAs('gone'))).toBe("403 app gone can't access matching routes");
+  expect((await callAs('back')).status).toBe(200);
+});

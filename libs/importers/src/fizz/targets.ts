@@ -4,6 +4,7 @@ import type { Origin } from '../draft.js';
 import { shortestStep } from '../shortest-step.js';
 import { importCallback } from './callbacks.js';
 import type { FizzContext } from './context.js';
+import { needDubboRegistry } from './dubbo-registry.js';
 import { aggregationTarget } from './flows/index.js';
 import type { RouteRecord } from './records.js';
 
@@ -86,12 +87,13 @@ function listedTarget(route: RouteRecord, routeId: string, context: FizzContext)
   return httpTarget(`lb://${routeId}`, keepsHost, route, context);
 }
 
-function dubboTarget(route: RouteRecord, { draft }: FizzContext): Target {
+function dubboTarget(route: RouteRecord, { draft, settings }: FizzContext): Target {
   const { backendService, rpcMethod, rpcVersion, rpcGroup, rpcParamTypes, timeout } = route;
   if (!backendService || !rpcMethod) {
     draft.error(route.at(), 'a Dubbo route needs backendService and rpcMethod');
     return NO_TARGET;
   }
+  needDubboRegistry(settings, draft);
   const query = Object.entries({ version: rpcVersion, group: rpcGroup, types: rpcParamTypes })
     .filter(([, value]) => value)
     .map(([name, value]) => `${name}=${encodeURIComponent(String(value)).replaceAll('%2C', ',')}`)

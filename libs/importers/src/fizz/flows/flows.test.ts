@@ -16,6 +16,17 @@ const requestOf = (request) =>
 
 describe('import', () => {
   test.each([
+    ['Java.type("a.B")', ['the script uses Java.type']],
+    ['new java.util.Date()', ['the script uses java.util']],
+    ['"java.lang.String" + skills.java.time', []],
+  ])('JavaScript that reaches for Java is warned of: %s', (code, warnings) => {
+    const condition = { type: 'javascript', source: `function dyFunc() { return ${code}; }` };
+    expect(imported(withRequest({ condition })).problems.map(formatProblem)).toEqual(
+      warnings.map((warning) => expect.stringContaining(warning)),
+    );
+  });
+
+  test.each([
     ['composed accents', 'caf\u00e9 menu', 'caf\u00e9-menu'],
     ['decomposed accents', 'cafe\u0301 menu', 'caf\u00e9-menu'],
     ['marks that have no composed form', 'हिंदी menu', 'हिंदी-menu'],

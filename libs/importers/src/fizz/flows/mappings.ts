@@ -8,6 +8,10 @@ import { isMap, LongNumber, type Entry } from './entry.js';
 import { importRule } from './expressions.js';
 import type { Translation } from './translation.js';
 
+/** Nashorn's ways into Java. A class name within quotes is only text. */
+const JAVA_FROM_SCRIPT =
+  /(?<![\w$.'"])(?:Java\.(?:type|extend|from|to)|JavaImporter|import(?:Class|Package)|Packages\.\w+|javax?\.(?:lang|util|math|text|time|net|io|nio|security|crypto))\b/;
+
 /** A value that stands for itself. */
 export function importLiteral(value: unknown): unknown {
   if (value instanceof LongNumber) return `$${value.digits}`;
@@ -24,6 +28,14 @@ function readScript(entry: Entry, { draft }: Translation): FlowScript | undefine
   if (source === undefined) return undefined;
   const type = entry.get('type').text?.toLowerCase();
   const language = scriptLanguages.find((name) => name === type);
+  const java = language === 'javascript' && JAVA_FROM_SCRIPT.exec(source)?.[0];
+  if (java) {
+    draft.warn(
+      entry,
+      `the script uses ${java}, and fails there: JavaScript cannot reach Java`,
+      'Use a function or Groovy',
+    );
+  }
   if (language) return { language, source };
   return draft.error(entry, `unknown script type "${type ?? ''}"`, 'Use javascript or groovy');
 }

@@ -1,4 +1,5 @@
 import { ownValue, splitAtCommas, type FlowFormat } from '@portico/config';
+import { needDubboRegistry } from '../dubbo-registry.js';
 import { importComponents } from './components.js';
 import type { Entry } from './entry.js';
 import { importUrl } from './expressions.js';
@@ -70,6 +71,7 @@ function importProtocol(request: Entry, translation: Translation): Record<string
     return { grpc: inUse({ uri: `lb://${service}`, service, method }) };
   }
   if (type === 'DUBBO') {
+    needDubboRegistry(translation.options.settings, translation.draft);
     const types = splitAtCommas(text('paramTypes') ?? '');
     return {
       dubbo: inUse({ service, method, version: text('version'), group: text('group'), types }),
