@@ -264,9 +264,14 @@ test('what stands in the way of a start is named, with what to do', async () => 
     [['up', '--port', '0', '--data-dir', folder.write('a-file', '')], /cannot be used.*--data-dir/],
     [['up', '--port', '0', '--data-dir', keyless], /key\.json is missing/],
     [['server'], /DATABASE_URL[^]*PORTICO_ENCRYPTION_KEY/],
+    [
+      ['server'],
+      /TRUSTED_PROXIES: expected an IP address or a CIDR block, got "lb"/,
+      { PORTICO_TRUSTED_PROXIES: 'lb' },
+    ],
   ];
-  for (const [args, message] of cases) {
-    const env = { DATABASE_URL: '', PORTICO_ENCRYPTION_KEY: '' };
+  for (const [args, message, more] of cases) {
+    const env = { DATABASE_URL: '', PORTICO_ENCRYPTION_KEY: '', ...more };
     expect(await runPortico(args, { env })).toEqual({
       status: 1,
       stdout: '',

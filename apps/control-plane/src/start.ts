@@ -1,5 +1,5 @@
 import 'reflect-metadata';
-import type { INestApplicationContext, LogLevel } from '@nestjs/common';
+import type { INestApplicationContext } from '@nestjs/common';
 import { NestFactory } from '@nestjs/core';
 import { FastifyAdapter, type NestFastifyApplication } from '@nestjs/platform-fastify';
 import { ApiCall } from './access/api-call.js';
@@ -11,10 +11,11 @@ import { limitBodies } from './http/body-limit.js';
 import { PublicUrl } from './http/public-url.js';
 import { createServer } from './http/server.js';
 import { Jobs } from './jobs/jobs.js';
+import { createLog } from './log.js';
 import { PlatformModule } from './platform.module.js';
 import { Cipher } from './secrets/cipher.js';
 import { registerKey } from './secrets/key-rotation.js';
-import { resolveSettings, type Settings, type SettingsInput } from './settings/settings.js';
+import { resolveSettings, type SettingsInput } from './settings/settings.js';
 
 export interface ControlPlane {
   /** Where this replica listens, without a trailing slash. */
@@ -22,13 +23,6 @@ export interface ControlPlane {
   services: Pick<INestApplicationContext, 'get'>;
   close(): Promise<void>;
 }
-
-const LOGGED: Record<Settings['logLevel'], LogLevel[]> = {
-  silent: [],
-  error: ['fatal', 'error'],
-  warn: ['fatal', 'error', 'warn'],
-  info: ['fatal', 'error', 'warn', 'log'],
-};
 
 /** Migrates the database, then serves the API, the agent link and the console on one port. */
 export async function startControlPlane(input: SettingsInput): Promise<ControlPlane> {
@@ -55,7 +49,7 @@ export async function startControlPlane(input: SettingsInput): Promise<ControlPl
     app = await NestFactory.create<NestFastifyApplication>(
       { module: AppModule, imports: [PlatformModule.with(settings, dataSource)] },
       new FastifyAdapter(server),
-      { logger: LOGGED[settings.logLevel], abortOnError: false, bodyParser: false },
+      { logger: createLog(settings), abortOnError: false, bodyParser: false },
     );
     await registerKey(app.get(Database), app.get(Cipher));
     await app.listen(settings.port, settings.host);

@@ -1,9 +1,13 @@
+import { once } from 'node:events';
+import net from 'node:net';
+import { setTimeout as sleep } from 'node:timers/promises';
 import { Logger } from '@nestjs/common';
 import pg from 'pg';
 import { DataSource } from 'typeorm';
-import { afterAll, beforeAll, describe, expect, test } from 'vitest';
+import { afterAll, beforeAll, describe, expect, onTestFinished, test } from 'vitest';
 import { EventBus } from '../events/event-bus.js';
 import { defineEvent } from '../events/event-type.js';
+import { toApiError } from '../graphql/errors.js';
 import { connectQueue } from '../jobs/backend.js';
 import { resolveSettings } from '../settings/settings.js';
 import { startControlPlane } from '../start.js';
@@ -12,6 +16,7 @@ import { RENAME_TENANT, TENANT_CHANGED } from '../test-support/operations.js';
 import { populate } from '../test-support/populate.js';
 import { expectQueueWorks } from '../test-support/queue-checks.js';
 import { Database } from './database.js';
+import { connectDatabase } from './open.js';
 import { systemScope } from './scope.js';
 
 const NO_TENANTS = [
@@ -104,6 +109,17 @@ describe('row-level security', () => {
       new RegExp(`^DATABASE_URL: the login "${name}".*row-level security`),
     );
   });
+});
+
+test('a login that does not own the database is told so', async () => {
+  await plane.sql("CREATE ROLE guest LOGIN PASSWORD 'hidden'");
+  const url = Object.assign(new URL(plane.settings.databaseUrl), {
+    username: 'guest',
+    password: 'hidden',
+  });
+  await expect(startControlPlane({ ...plane.settings, databaseUrl: url.href })).rejects.toThrow(
+    /^DATABASE_URL: permission denied.*login that owns the database/,
+  );
 });
 
 test('the audit log cannot be changed, and an entry falls with its transaction', async () => {
@@ -215,6 +231,45 @@ test('the job queue gives up on a query that gets no answer', async () => {
     await expect(queue.add('late', {}, { delay: 3_600_000 })).rejects.toThrow('timeout');
   });
   await queue.close();
+});
+
+test('connections that fall silent are dropped, and new ones take their place', async () => {
+  const url = new URL(plane.settings.databaseUrl);
+  const { port } = url;
+  const open = [];
+  const relay = net.createServer((client) => {
+    const server = net.connect(Number(port), '127.0.0.1');
+    client.pipe(server).pipe(client);
+    open.push(...[client, server].map((socket) => socket.on('error', () => {})));
+  });
+  await once(relay.listen(0, '127.0.0.1'), 'listening');
+  url.port = relay.address().port;
+  const settings = resolveSettings({
+    ...plane.settings,
+    databaseUrl: url.href,
+    databaseTimeout: '1s',
+  });
+  const dataSource = await connectDatabase(settings);
+  onTestFinished(async () => {
+    for (const socket of open) socket.destroy();
+    relay.close();
+    await dataSource.destroy();
+  });
+  const relayed = new Database(dataSource, settings);
+  const ask = () => relayed.outsideTenants((tx) => tx.rows('SELECT 1 AS one'));
+  const allAtOnce = () => Promise.allSettled([ask(), ask(), ask(), ask()]);
+  await relayed.outsideTenants(async (tx) => {
+    // Silence is no fault while nothing has been asked.
+    await sleep(1500);
+    await tx.rows('SELECT 1');
+  });
+  await allAtOnce();
+
+  for (const socket of open) socket.unpipe();
+  expect((await allAtOnce()).map(({ reason }) => toApiError(reason).extensions.code)).toEqual(
+    Array(4).fill('UNAVAILABLE'),
+  );
+  expect(await ask()).toEqual([{ one: 1 }]);
 });
 
 test('while the database refuses connections the API says so, and then recovers unaided', async () => {

@@ -12,6 +12,16 @@ class SnakeCaseColumns extends DefaultNamingStrategy {
   }
 }
 
+const INSUFFICIENT_PRIVILEGE = '42501';
+const PLAIN_LOGIN =
+  "Use an ordinary login that owns the database: CREATE ROLE portico LOGIN PASSWORD '…'; CREATE DATABASE portico OWNER portico;";
+
+/** For `catch`, where the schema is changed. */
+export function explainMissingRights(error: NodeJS.ErrnoException): never {
+  if (error.code !== INSUFFICIENT_PRIVILEGE) throw error;
+  throw new SettingsError(`DATABASE_URL: ${error.message}. ${PLAIN_LOGIN}`);
+}
+
 export async function refuseUnconfinedLogin(dataSource: DataSource): Promise<void> {
   const [login] = await dataSource.query<{ name: string; power: string }[]>(
     `SELECT rolname AS name, CASE WHEN rolsuper THEN 'is a superuser' ELSE 'has BYPASSRLS' END AS power
@@ -19,8 +29,7 @@ export async function refuseUnconfinedLogin(dataSource: DataSource): Promise<voi
   );
   if (!login) return;
   throw new SettingsError(
-    `DATABASE_URL: the login "${login.name}" ${login.power}, so it bypasses the row-level security that keeps tenants apart. ` +
-      "Use an ordinary login that owns the database: CREATE ROLE portico LOGIN PASSWORD '…'; CREATE DATABASE portico OWNER portico;",
+    `DATABASE_URL: the login "${login.name}" ${login.power}, so it bypasses the row-level security that keeps tenants apart. ${PLAIN_LOGIN}`,
   );
 }
 
@@ -67,7 +76,7 @@ export async function openDatabase(settings: Settings): Promise<DataSource> {
   const dataSource = await connectDatabase(settings);
   try {
     await refuseUnconfinedLogin(dataSource);
-    await migrate(dataSource);
+    await migrate(dataSource).catch(explainMissingRights);
     return dataSource;
   } catch (error) {
     await dataSource.destroy();

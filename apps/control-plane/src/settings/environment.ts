@@ -4,6 +4,7 @@ import { resolveSettings, type Settings } from './settings.js';
 const PLAIN = [
   'databaseUrl',
   'databasePoolSize',
+  'databaseTimeout',
   'redisUrl',
   'encryptionKey',
   'oldEncryptionKeys',
@@ -17,6 +18,7 @@ const PLAIN = [
   'agentCommand',
   'agentPackage',
   'logLevel',
+  'logFormat',
 ];
 const OIDC = ['issuer', 'clientId', 'clientSecret', 'name'];
 const UNPREFIXED = ['DATABASE_URL', 'REDIS_URL'];

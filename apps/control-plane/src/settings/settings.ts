@@ -1,5 +1,5 @@
 import { z } from 'zod';
-import { commaListOf, integer, nonEmptyText, oneOf, plainWording } from '@portico/config';
+import { commaListOf, duration, integer, nonEmptyText, oneOf, plainWording } from '@portico/config';
 import { quotasSchema } from '../quotas/limits.js';
 
 export const EVERY_ADDRESS = ['0.0.0.0', '::'];
@@ -15,9 +15,17 @@ const encryptionKey = z
   .min(32, 'a key needs at least 32 characters. Make one with: openssl rand -base64 32')
   .refine((key) => new Set(key).size >= 8, 'this key is too easy to guess; use a random one');
 
+const addressOrBlock = z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()], {
+  error: ({ input }) => `expected an IP address or a CIDR block, got "${String(input)}"`,
+});
+
 const settingsSchema = z.strictObject({
   databaseUrl: urlOf(/^postgres(ql)?$/, 'postgres://user:password@host/database'),
   databasePoolSize: integer(4).default(20),
+  /** For one statement of a request or a job. */
+  databaseTimeout: duration
+    .refine((ms) => ms >= 1000 && ms <= 3_600_000, 'expected a duration from 1s to 1h')
+    .default(60_000),
   redisUrl: urlOf(/^rediss?$/, 'redis://host:6379').optional(),
   encryptionKey,
   /** Keys that still decrypt but no longer encrypt. */
@@ -29,7 +37,7 @@ const settingsSchema = z.strictObject({
     .transform((url) => url.replace(/\/+$/, ''))
     .optional(),
   /** Proxies whose X-Forwarded-* headers are believed, as addresses or CIDR blocks. */
-  trustedProxies: commaListOf(z.union([z.ipv4(), z.ipv6(), z.cidrv4(), z.cidrv6()])).default([]),
+  trustedProxies: commaListOf(addressOrBlock).default([]),
   signUp: oneOf(['open', 'closed']).default('open'),
   smtpUrl: urlOf(/^smtps?$/, 'smtp://user:password@host:587').optional(),
   mailFrom: nonEmptyText.default('Portico <portico@localhost>'),
@@ -54,6 +62,7 @@ const settingsSchema = z.strictObject({
   /** The tarball that the install command downloads. */
   agentPackage: nonEmptyText.optional(),
   logLevel: oneOf(['silent', 'error', 'warn', 'info']).default('warn'),
+  logFormat: oneOf(['text', 'json']).default('text'),
 });
 
 const checkedSettings = settingsSchema.refine(

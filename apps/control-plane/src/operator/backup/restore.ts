@@ -1,6 +1,10 @@
 import type { Readable } from 'node:stream';
 import { MigrationExecutor, QueryFailedError, type QueryRunner } from 'typeorm';
-import { MIGRATION_LOCK, refuseUnconfinedLogin } from '../../database/open.js';
+import {
+  explainMissingRights,
+  MIGRATION_LOCK,
+  refuseUnconfinedLogin,
+} from '../../database/open.js';
 import { Cipher } from '../../secrets/cipher.js';
 import { resolveSettings, type SettingsInput } from '../../settings/settings.js';
 import { listTables, withConnection } from './catalog.js';
@@ -52,7 +56,7 @@ export async function restoreBackup(
       await runner.query('SELECT pg_advisory_xact_lock($1)', [MIGRATION_LOCK]);
       await requireEmpty(runner);
       const executor = new MigrationExecutor(runner.dataSource, runner);
-      await buildSchemaOf(executor, migrations);
+      await buildSchemaOf(executor, migrations).catch(explainMissingRights);
       const rows = await loadRows(runner, lines);
       await executor.executePendingMigrations();
       await runner.commitTransaction();
