@@ -26,6 +26,11 @@ test('creates the first tenant on an empty database, and a reset link for its ow
   expect(reset.stdout).toMatch(/^http:\/\/127.0.0.1:8700\/reset-password\/\?token=[\w-]+\n$/);
 });
 
+test('a typed --data-dir wins over DATABASE_URL', async () => {
+  const { status, stderr } = await admin(['tenants', '--data-dir', 'elsewhere']);
+  expect([status, stderr]).toEqual([1, expect.stringContaining('is running in elsewhere')]);
+});
+
 test('refuses a superuser login in one line', async () => {
   const { status, stderr } = await admin(['migrate'], postgres.adminUrl);
   expect(status).toBe(1);

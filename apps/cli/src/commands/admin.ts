@@ -10,11 +10,13 @@ import { readRunning } from '../processes/running.js';
 
 interface AdminOptions {
   dataDir: string;
+  dataDirIsTyped?: boolean;
   json?: boolean;
 }
 
-async function variablesFor({ dataDir }: AdminOptions): Promise<NodeJS.ProcessEnv> {
-  if (process.env.DATABASE_URL && process.env.PORTICO_ENCRYPTION_KEY) return process.env;
+async function variablesFor({ dataDir, dataDirIsTyped }: AdminOptions): Promise<NodeJS.ProcessEnv> {
+  const { DATABASE_URL, PORTICO_ENCRYPTION_KEY } = process.env;
+  if (DATABASE_URL && PORTICO_ENCRYPTION_KEY && !dataDirIsTyped) return process.env;
   const running = await readRunning(dataDir);
   if (!running) {
     throw new CommandError(
@@ -76,6 +78,6 @@ export async function migrate(options: AdminOptions): Promise<void> {
 export async function rotateKey(options: AdminOptions): Promise<void> {
   const count = await operate(options, (operator) => operator.rotateKey());
   console.error(
-    `Secrets encrypted anew: ${count}. PORTICO_OLD_ENCRYPTION_KEYS can now be removed.`,
+    `Secrets encrypted anew: ${count}. PORTICO_OLD_ENCRYPTION_KEYS can be removed in ten minutes.`,
   );
 }

@@ -50,6 +50,12 @@ export class DemoApi {
   logIn(email: string, password: string): Promise<unknown> {
     return this.ask('mutation ($input: LogInInput!) { logIn(input: $input) { tenantId } }', {
       input: { email, password },
+    }).catch((error: unknown) => {
+      if (!(error instanceof RefusedError)) throw error;
+      throw new CommandError(
+        `${error.message} The data directory's demo.json must have the password of ${email}. ` +
+          'Restore or correct that file, or start without --demo.',
+      );
     });
   }
 }

@@ -10,7 +10,13 @@ export function addOperatorCommands(program: Command): void {
     .command('admin')
     .description("the operator's tasks, on DATABASE_URL or beside a running `portico up`");
   const task = (usage: string, description: string) =>
-    admin.command(usage).description(description).addOption(dataDirOption());
+    admin
+      .command(usage)
+      .description(description)
+      .addOption(dataDirOption())
+      .hook('preAction', (command) => {
+        command.setOptionValue('dataDirIsTyped', command.getOptionValueSource('dataDir') === 'cli');
+      });
 
   task('reset-password <email>', 'print a link at which a person chooses a new password').action(
     async (email, options) => (await load()).resetPassword(email, options),
