@@ -119,6 +119,12 @@ describe('APPIDs', () => {
     await expect(mutate('addAppKey')).rejects.toThrow('at most 10 keys');
   });
 
+  test('stay readable for agents when a key expired before 1970', async () => {
+    await mutate('addAppKey', 'input: { expireOthersAt: "0001-01-01T00:00:00Z" }');
+    const { secrets } = appSchema.parse((await forAgents()).apps[0]);
+    expect(secrets.map((key) => key.expiresAt)).toEqual([0, undefined]);
+  });
+
   test('show their last use by key, which a late report does not turn back', async () => {
     await mutate('addAppKey');
     const [early, late] = [new Date('2026-01-01'), new Date('2026-02-01')];

@@ -125,7 +125,8 @@ export class Credentials {
     return keys.map(({ id, secret, expiresAt }) => ({
       id,
       secret: this.cipher.decrypt(secret, APP_KEY_PURPOSE),
-      ...(expiresAt === null ? {} : { expiresAt }),
+      // An agent refuses the whole app, with its valid keys, over a time before 1970.
+      ...(expiresAt === null ? {} : { expiresAt: Math.max(0, expiresAt) }),
     }));
   }
 }
