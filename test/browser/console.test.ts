@@ -7,6 +7,7 @@ import { pages } from './journeys/pages.js';
 import { releases } from './journeys/releases.js';
 import { routes } from './journeys/routes.js';
 import { settings } from './journeys/settings.js';
+import { singleSignOn } from './journeys/single-sign-on.js';
 import { shareStack } from './support/stack.js';
 
 vi.setConfig({ testTimeout: 600_000 });
@@ -20,4 +21,5 @@ flows();
 releases();
 apps();
 settings();
+singleSignOn();
 routes();

@@ -1,5 +1,6 @@
 import type { Browser, BrowserContextOptions, Page } from 'playwright-core';
 import { afterAll, afterEach, beforeAll, expect, onTestFinished } from 'vitest';
+import { startOidcProvider } from '../../../apps/control-plane/src/test-support/oidc.js';
 import { startUp } from '../../support/portico.js';
 import { tempFolder } from '../../support/scratch.js';
 import { startUpstream } from '../../support/upstream.js';
@@ -8,10 +9,11 @@ import { logInByApi, PASSWORD, request } from './api.js';
 
 const PATIENCE_MS = 30_000;
 
-/** The one `portico up --demo`, browser and upstream that all browser tests share. */
+/** The one `portico up --demo`, browser, upstream and identity provider that all browser tests share. */
 export const stack = {} as {
   up: Awaited<ReturnType<typeof startUp>>;
   upstream: Awaited<ReturnType<typeof startUpstream>>;
+  idp: Awaited<ReturnType<typeof startOidcProvider>>;
   folder: ReturnType<typeof tempFolder>;
   browser: Browser;
   demoLogin: BrowserContextOptions['storageState'];
@@ -31,7 +33,8 @@ function watchForFaults(page: Page) {
   });
   page.on('request', (sent) => {
     const url = sent.url();
-    if (/^(https?|wss?):/.test(url) && !url.startsWith(stack.up.consoleUrl))
+    const signingOn = sent.isNavigationRequest() && url.startsWith(stack.idp.settings.issuer);
+    if (/^(https?|wss?):/.test(url) && !url.startsWith(stack.up.consoleUrl) && !signingOn)
       faults.push(`${page.url()} asked for ${url}`);
   });
 }
@@ -61,11 +64,15 @@ export function asDemoOwner(query: string, variables = {}) {
 }
 
 /** A new member of the demo tenant, logged in. */
-export async function demoMember(role: string, options?: BrowserContextOptions) {
+export async function demoMember(
+  role: string,
+  options?: BrowserContextOptions,
+  email = `${role}@example.com`,
+) {
   const { inviteMember } = await asDemoOwner(
     'mutation ($input: InviteMemberInput!) { inviteMember(input: $input) { link } }',
     {
-      input: { email: `${role}@example.com`, grants: [{ role }] },
+      input: { email, grants: [{ role }] },
     },
   );
   const page = await newVisitor(options);
@@ -83,7 +90,16 @@ export function shareStack() {
     stack.folder = tempFolder();
     stack.upstream = await startUpstream();
     stack.browser = await launchChromium();
-    stack.up = await startUp(`${stack.folder.path}/data`);
+    stack.idp = await startOidcProvider();
+    const { issuer, clientId, clientSecret, name } = stack.idp.settings;
+    const env = {
+      PORTICO_OIDC_ISSUER: issuer,
+      PORTICO_OIDC_CLIENT_ID: clientId,
+      PORTICO_OIDC_CLIENT_SECRET: clientSecret,
+      PORTICO_OIDC_NAME: name,
+    };
+    stack.up = await startUp(`${stack.folder.path}/data`, ['--demo'], { env });
+    stack.idp.register(`${stack.up.consoleUrl}/auth/oidc/callback`);
     const context = await stack.browser.newContext({ baseURL: stack.up.consoleUrl });
     const { email, password } = stack.up.demo;
     await logInByApi(context, 'logIn', 'LogInInput', { email, password });
@@ -99,6 +115,7 @@ export function shareStack() {
     await stack.browser?.close();
     await stack.up?.stop();
     await stack.upstream?.close();
+    stack.idp?.close();
     stack.folder.remove();
   });
 }

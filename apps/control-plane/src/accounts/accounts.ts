@@ -11,21 +11,27 @@ import { Settings } from '../settings/settings.js';
 import { createTenant } from '../tenants/create-tenant.js';
 import type { LoggedIn, LogInInput, SignUpInput } from './account.types.js';
 import { newPassword, Passwords } from './passwords.js';
-import { Throttle, type AttemptLimit } from './throttle.js';
+import { forgetAttempts, Throttle, type AttemptLimit } from './throttle.js';
 import { TwoFactor } from './two-factor.js';
 import { User } from './user.entity.js';
 import { actorFor, auditAccount, createUser, type NewUser } from './users.js';
 
 const newAccount = z.object({ email: emailAddress, password: newPassword, name: displayName });
 
+const guessKey = (email: string, network: string) => `guess:${email}:${network}`;
+
 /** A stranger's guesses lock out their own address long before they lock out the account. */
 function guessLimits(email: string, network: string): AttemptLimit[] {
   return [
-    { key: `guess:${email}:${network}`, attempts: 10, minutes: 15 },
+    { key: guessKey(email, network), attempts: 10, minutes: 15 },
     { key: `guess:${email}`, attempts: 50, minutes: 15 },
     { key: `guess-from:${network}`, attempts: 200, minutes: 15 },
   ];
 }
+
+/** The wider limits stay, so that resets buy no more guesses at a second factor than they allow. */
+export const forgetGuesses = (tx: GlobalTransaction, email: string, network: string) =>
+  forgetAttempts(tx, guessKey(email, network));
 
 @Injectable()
 export class Accounts {

@@ -82,6 +82,12 @@ describe('mail', () => {
   const requestReset = (email) =>
     plane.anonymous().request(`mutation { requestPasswordReset(email: "${email}") }`);
 
+  async function resetPasswordOf(email, browser = plane.anonymous()) {
+    await requestReset(email);
+    const { token } = await mailTo(email);
+    await browser.request(RESET_PASSWORD, { token, password: PASSWORD });
+  }
+
   test('the newest reset link works once and ends every login', async () => {
     const owner = await plane.signUp();
     const nobody = addressFor('nobody');
@@ -131,6 +137,42 @@ describe('mail', () => {
     ]);
   });
 
+  test("a reset withdraws the invitations that the account sent, and nobody else's", async () => {
+    const [owner, colleague] = [await plane.signUp(), await plane.signUp()];
+    await plane.sql(
+      'INSERT INTO members (tenant_id, user_id, grants) SELECT $1, user_id, grants FROM members WHERE user_id = $2',
+      [colleague.tenantId, owner.userId],
+    );
+    owner.headers['x-portico-tenant'] = colleague.tenantId;
+    const [withdrawn, kept] = [addressFor('withdrawn'), addressFor('kept')];
+    await owner.request(INVITE, { email: withdrawn, grants });
+    await colleague.request(INVITE, { email: kept, grants });
+
+    await resetPasswordOf(owner.email);
+    const joinAs = async (email) => ({
+      input: { token: (await mailTo(email)).token, name: 'Viewer', password: PASSWORD },
+    });
+    expect((await plane.anonymous().errorOf(ACCEPT, await joinAs(withdrawn))).code).toBe(
+      'NOT_FOUND',
+    );
+    await plane.anonymous().request(ACCEPT, await joinAs(kept));
+    const filter = { action: 'invitation.revoke' };
+    expect((await colleague.request(AUDIT, { filter })).auditEntries.nodes).toMatchObject([
+      { targetId: withdrawn, after: { reason: expect.stringContaining('reset') } },
+    ]);
+  });
+
+  test('someone who guessed too often can log in after a reset', async () => {
+    const { email } = await plane.signUp();
+    const browser = plane.anonymous();
+    const guess = () => browser.errorOf(LOG_IN, { input: { email, password: 'forgotten' } });
+    await Promise.all(Array.from({ length: 10 }, guess));
+    expect((await guess()).code).toBe('RATE_LIMITED');
+
+    await resetPasswordOf(email, browser);
+    await browser.request(LOG_IN, { input: { email, password: PASSWORD } });
+  });
+
   test('a reset link expires', async () => {
     const { email } = await plane.signUp();
     await requestReset(email);
@@ -155,7 +197,8 @@ describe('single sign-on', () => {
       .anonymous()
       .with({ cookie: `portico_login=${cookies.get('portico_login')}` });
     const { viewer } = await browser.request(VIEWER);
-    return { path: url.pathname, error: url.searchParams.get('error'), viewer };
+    const params = Object.fromEntries(url.searchParams);
+    return { path: url.pathname, params, error: url.searchParams.get('error'), viewer };
   }
 
   test('is offered, signs a newcomer up, and knows them again under a new address', async () => {
@@ -191,6 +234,37 @@ describe('single sign-on', () => {
     });
     await signOn(person, '', new Map([owner.headers.cookie.split('=')]));
     expect((await signOn(person)).viewer.id).toBe(owner.userId);
+  });
+
+  test('logging in over a login that was left open does not connect the two', async () => {
+    const owner = await plane.signUp();
+    const person = employee();
+    const leftOpen = new Map([owner.headers.cookie.split('=')]);
+    expect((await signOn(person, '?intent=login', leftOpen)).viewer.email).toBe(person.email);
+    expect((await signOn(person)).viewer.id).not.toBe(owner.userId);
+  });
+
+  test('an invitation leads into its tenant, also for someone who has another', async () => {
+    const owner = await plane.signUp();
+    const person = employee();
+    await signOn(person);
+    await owner.request(INVITE, { email: person.email, grants });
+    const joined = await signOn(person, `?invitation=${(await mailTo(person.email)).token}`);
+    expect(joined).toMatchObject({ path: '/', params: { tenant: owner.tenantId } });
+  });
+
+  test('a failure returns to the page where it began, for another try', async () => {
+    const loggedIn = new Map([(await plane.signUp()).headers.cookie.split('=')]);
+    const error = expect.stringContaining('did not let you in');
+    expect([
+      await signOn(undefined, '?next=/apps/'),
+      await signOn(undefined, '?invitation=pin_1'),
+      await signOn(undefined, '', loggedIn),
+    ]).toMatchObject([
+      { path: '/login/', params: { next: '/apps/', error } },
+      { path: '/join/', params: { token: 'pin_1', error } },
+      { path: '/account/', params: { error } },
+    ]);
   });
 
   test('is disconnected on request, and by a password reset', async () => {

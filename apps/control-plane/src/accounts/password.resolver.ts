@@ -8,9 +8,9 @@ import { ApiError, badInput, parseInput } from '../graphql/errors.js';
 import { emailAddress } from '../graphql/inputs.js';
 import { PublicUrl } from '../http/public-url.js';
 import { Mailer } from '../mail/mailer.js';
-import { revokeTokensOf } from '../members/revoke-tokens.js';
+import { revokeIssuedBy } from '../members/revoke-issued.js';
 import { hashToken } from '../secrets/tokens.js';
-import { Accounts } from './accounts.js';
+import { Accounts, forgetGuesses } from './accounts.js';
 import { endLogins, endOtherLogins } from './logins.js';
 import { createResetPath, RESET_MINUTES } from './password-resets.js';
 import { newPassword, Passwords } from './passwords.js';
@@ -76,7 +76,7 @@ export class PasswordResolver {
       await this.mailer.send(tx, {
         to: email,
         subject: 'Reset your Portico password',
-        text: `Choose a new password within ${RESET_MINUTES} minutes:\n\n${link}\n\nThat logs you out everywhere and revokes your API tokens.\n\nIf you did not ask for this, ignore this mail. Your password has not changed.\n`,
+        text: `Choose a new password within ${RESET_MINUTES} minutes:\n\n${link}\n\nThat logs you out everywhere and revokes your API tokens and the invitations that you sent.\n\nIf you did not ask for this, ignore this mail. Your password has not changed.\n`,
       });
     });
     return true;
@@ -85,7 +85,7 @@ export class PasswordResolver {
   @Allow('anyone')
   @Mutation(() => Boolean, {
     description:
-      'Ends every login, revokes every API token and disconnects single sign-on. Two-factor login stays on.',
+      'Ends every login, revokes every API token and open invitation, and disconnects single sign-on. Two-factor login stays on.',
   })
   async resetPassword(
     @Call() call: ApiCall,
@@ -105,8 +105,9 @@ export class PasswordResolver {
       // Whoever held the account until now must not keep a way in.
       await tx.manager.update(User, user.id, { passwordHash, oidcIdentity: null });
       await endLogins(tx, { userId: user.id });
+      await forgetGuesses(tx, user.email, call.network);
       const actor = actorFor(user, call.ip);
-      await revokeTokensOf(tx, user.id, actor, "Its owner's password was reset.");
+      await revokeIssuedBy(tx, user.id, actor, "Its owner's password was reset.");
       await auditAccount(tx, actor, user, 'account.reset-password');
     });
     return true;

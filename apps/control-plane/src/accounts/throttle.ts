@@ -30,6 +30,10 @@ export async function countAttempt(
   throw new ApiError('RATE_LIMITED', message, { retryAfter });
 }
 
+export async function forgetAttempts(tx: GlobalTransaction, key: string): Promise<void> {
+  await tx.rows('DELETE FROM throttles WHERE key = $1', [hashToken(key)]);
+}
+
 /** Counts attempts in the database, so that the limits hold across replicas and restarts. */
 @Injectable()
 export class Throttle {

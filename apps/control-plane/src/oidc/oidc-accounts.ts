@@ -1,8 +1,8 @@
 import { randomUUID } from 'node:crypto';
 import { Injectable } from '@nestjs/common';
 import type { ApiCall } from '../access/api-call.js';
+import type { LoggedIn } from '../accounts/account.types.js';
 import { Accounts } from '../accounts/accounts.js';
-import type { User } from '../accounts/user.entity.js';
 import type { NewUser } from '../accounts/users.js';
 import { conflict, forbidden } from '../graphql/errors.js';
 import { displayName, emailAddress } from '../graphql/inputs.js';
@@ -17,16 +17,16 @@ export class OidcAccounts {
     private readonly invitations: Invitations,
   ) {}
 
-  async logIn(call: ApiCall, proven: ProvenPerson, invitation?: string): Promise<User> {
+  async logIn(call: ApiCall, proven: ProvenPerson, invitation?: string): Promise<LoggedIn> {
     const known = await this.accounts.find({ oidcIdentity: proven.identity });
     if (invitation) {
       const person = known ?? (await this.newcomer(proven));
-      return (await this.invitations.accept(invitation, person, call.ip)).user;
+      return this.invitations.accept(invitation, person, call.ip);
     }
-    if (known) return known;
+    if (known) return { user: known, tenantId: null };
     const person = await this.newcomer(proven);
     await this.accounts.permitNewTenant(call);
-    return (await this.accounts.createWithTenant(call, person, person.name)).user;
+    return this.accounts.createWithTenant(call, person, person.name);
   }
 
   async connect(call: ApiCall, userId: string, { identity }: ProvenPerson): Promise<void> {
@@ -46,7 +46,7 @@ export class OidcAccounts {
     // Sign-up does not prove an address, so its account may be that of someone lying in wait.
     if (await this.accounts.find({ email })) {
       throw conflict(
-        `${email} already has an account. Log in with its password, then connect single sign-on in your settings.`,
+        `${email} already has an account. Log in with its password, then connect single sign-on under "Your account".`,
       );
     }
     const name = displayName.safeParse(claims.name).data ?? email.slice(0, 100);

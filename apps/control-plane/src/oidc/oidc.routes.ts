@@ -25,12 +25,27 @@ const startQuery = z.object({
     .regex(/^\/(?!\/)[!-[\]-~]{0,1000}$/)
     .catch('/'),
   invitation: z.string().max(100).optional().catch(undefined),
+  // Without it, an account that is logged in gets connected to whoever signs on.
+  intent: z.literal('login').optional().catch(undefined),
 });
 
-/** A login in progress. It travels in an encrypted cookie, so any replica can finish it. */
-interface Attempt extends Challenge, z.output<typeof startQuery> {
-  expiresAt: number;
+/** What the browser came for. */
+interface Errand extends Pick<z.output<typeof startQuery>, 'next' | 'invitation'> {
   connectingUserId?: string;
+}
+
+/** A login in progress. It travels in an encrypted cookie, so any replica can finish it. */
+interface Attempt extends Challenge, Errand {
+  expiresAt: number;
+}
+
+/** Where the errand began. A second try from the login page would drop an invitation. */
+function failurePath({ next, invitation, connectingUserId }: Errand, error: string): string {
+  const withError = (path: string, params = {}) =>
+    `${path}?${new URLSearchParams({ ...params, error })}`;
+  if (invitation) return withError('/join/', { token: invitation });
+  if (connectingUserId) return withError('/account/');
+  return withError('/login/', next === '/' ? {} : { next });
 }
 
 @Injectable()
@@ -50,62 +65,75 @@ export class OidcRoutes implements OnModuleInit {
   onModuleInit(): void {
     if (!this.settings.oidc) return;
     const provider = new Provider(this.settings.oidc);
-    this.redirecting(OIDC_START_PATH, (call, reply) => this.start(provider, call, reply));
-    this.redirecting(CALLBACK_PATH, (call, reply) => this.finish(provider, call, reply));
-  }
-
-  private redirecting(path: string, step: (call: ApiCall, reply: FastifyReply) => Promise<string>) {
-    this.http.httpAdapter.getInstance<FastifyInstance>().get(path, async (request, reply) => {
-      const target = await step(new ApiCall(request, reply), reply).catch(
-        (error: unknown) => `/login/?error=${encodeURIComponent(this.explain(error))}`,
+    const server = this.http.httpAdapter.getInstance<FastifyInstance>();
+    server.get(OIDC_START_PATH, async (request, reply) => {
+      const call = new ApiCall(request, reply);
+      const { intent, ...query } = startQuery.parse(request.query);
+      const errand: Errand = query;
+      return this.redirect(reply, errand, async () => {
+        if (!intent && !errand.invitation) errand.connectingUserId = await this.loggedInUser(call);
+        return this.start(provider, request, reply, errand);
+      });
+    });
+    server.get(CALLBACK_PATH, (request, reply) => {
+      const attempt = this.attemptOf(request);
+      reply.clearCookie(COOKIE, this.cookieOptions(request));
+      return this.redirect(reply, attempt ?? { next: '/' }, () =>
+        this.finish(provider, new ApiCall(request, reply), attempt),
       );
-      return reply.redirect(target);
     });
   }
 
-  private async start(provider: Provider, call: ApiCall, reply: FastifyReply): Promise<string> {
-    const { url, challenge } = await provider.begin(this.publicUrl.of(CALLBACK_PATH));
-    const query = startQuery.parse(call.request.query);
+  private async redirect(reply: FastifyReply, errand: Errand, step: () => Promise<string>) {
+    const target = await step().catch((error: unknown) => failurePath(errand, this.explain(error)));
+    return reply.redirect(target);
+  }
+
+  private async loggedInUser(call: ApiCall): Promise<string | undefined> {
     const identity = await this.authenticator.identify(call);
-    const connecting =
-      identity?.kind === 'user' &&
-      !query.invitation &&
-      isSameOrigin(call.request, this.settings.publicUrl);
+    const fromConsole = isSameOrigin(call.request, this.settings.publicUrl);
+    return identity?.kind === 'user' && fromConsole ? identity.userId : undefined;
+  }
+
+  private async start(
+    provider: Provider,
+    request: FastifyRequest,
+    reply: FastifyReply,
+    errand: Errand,
+  ): Promise<string> {
+    const { url, challenge } = await provider.begin(this.publicUrl.of(CALLBACK_PATH));
     const attempt: Attempt = {
       ...challenge,
-      ...query,
+      ...errand,
       expiresAt: Date.now() + VALID_SECONDS * 1000,
-      connectingUserId: connecting ? identity.userId : undefined,
     };
     reply.setCookie(COOKIE, this.cipher.encrypt(JSON.stringify(attempt), 'oidc-attempt'), {
-      ...this.cookieOptions(call.request),
+      ...this.cookieOptions(request),
       maxAge: VALID_SECONDS,
     });
     return url;
   }
 
-  private async finish(provider: Provider, call: ApiCall, reply: FastifyReply): Promise<string> {
-    reply.clearCookie(COOKIE, this.cookieOptions(call.request));
-    const attempt = this.attemptOf(call.request);
+  private async finish(provider: Provider, call: ApiCall, attempt?: Attempt): Promise<string> {
+    if (!attempt || attempt.expiresAt <= Date.now()) {
+      throw badInput('This login took too long or began in another browser. Try again.');
+    }
     const proven = await provider.finish(new URL(this.publicUrl.of(call.request.url)), attempt);
     if (attempt.connectingUserId) {
       await this.accounts.connect(call, attempt.connectingUserId, proven);
-    } else {
-      const user = await this.accounts.logIn(call, proven, attempt.invitation);
-      await this.logins.start(call, user.id);
+      return attempt.next;
     }
-    return attempt.next;
+    const { user, tenantId } = await this.accounts.logIn(call, proven, attempt.invitation);
+    await this.logins.start(call, user.id);
+    return attempt.invitation && attempt.next === '/' ? `/?tenant=${tenantId}` : attempt.next;
   }
 
-  private attemptOf({ cookies }: FastifyRequest): Attempt {
-    let attempt: Attempt | undefined;
+  private attemptOf({ cookies }: FastifyRequest): Attempt | undefined {
     try {
-      attempt = JSON.parse(this.cipher.decrypt(cookies[COOKIE] ?? '', 'oidc-attempt')) as Attempt;
+      return JSON.parse(this.cipher.decrypt(cookies[COOKIE] ?? '', 'oidc-attempt')) as Attempt;
     } catch {
-      attempt = undefined;
+      return undefined;
     }
-    if (attempt && attempt.expiresAt > Date.now()) return attempt;
-    throw badInput('This login took too long or began in another browser. Try again.');
   }
 
   private cookieOptions(request: FastifyRequest) {

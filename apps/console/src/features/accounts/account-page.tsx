@@ -15,7 +15,7 @@ import { Page, Section } from '@/ui/page';
 import { Loaded } from '@/ui/states';
 import { Status } from '@/ui/status';
 import { Facts, Time, TwoLines } from '@/ui/text';
-import { PasswordField, useInstance } from './fields';
+import { PasswordField, SignOnFailure, useInstance } from './fields';
 import { useAccountText } from './messages';
 import { TwoFactor } from './two-factor';
 
@@ -212,6 +212,7 @@ export function AccountPage() {
   );
   return (
     <Page title={t.title}>
+      <SignOnFailure />
       <Section title={t.profile} actions={actions}>
         <Facts
           facts={[

@@ -11,7 +11,8 @@ import { ApiError } from '@/api/errors';
 import { graphql } from '@/api/graphql';
 import { useQuery } from '@/api/hooks';
 import { useCommonText } from '@/i18n/common';
-import { type Params, withParams } from '@/ui/links';
+import { type Params, useParams, withParams } from '@/ui/links';
+import { Notice } from '@/ui/status';
 import { useAccountText } from './messages';
 
 const InstanceQuery = graphql(`
@@ -64,13 +65,23 @@ export function useSecondFactor() {
   return { needed, attempt };
 }
 
+/** Why the single sign-on that began on this page failed. */
+export function SignOnFailure() {
+  const { error } = useParams();
+  return error ? <Notice tone="bad">{error}</Notice> : null;
+}
+
 export function SingleSignOn({ params = {} }: { params?: Params }) {
   const t = useAccountText();
   const oidc = useInstance()?.oidc;
   if (!oidc) return null;
   return (
     <>
-      <Button component="a" variant="default" href={withParams(oidc.url, params)}>
+      <Button
+        component="a"
+        variant="default"
+        href={withParams(oidc.url, { ...params, intent: 'login' })}
+      >
         {t.continueWith(oidc.name)}
       </Button>
       <Divider label={t.or} />

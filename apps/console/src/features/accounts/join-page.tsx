@@ -11,7 +11,14 @@ import { LoadingState } from '@/ui/states';
 import { Notice } from '@/ui/status';
 import { useValidators } from '@/ui/validators';
 import { GrantList } from '../settings/grants';
-import { CodeField, EmailField, PasswordField, SingleSignOn, useSecondFactor } from './fields';
+import {
+  CodeField,
+  EmailField,
+  PasswordField,
+  SignOnFailure,
+  SingleSignOn,
+  useSecondFactor,
+} from './fields';
 import { useAccountText } from './messages';
 
 const InvitationQuery = graphql(`
@@ -74,6 +81,7 @@ function JoinForm({
   return (
     <Door title={t.title(invitation.tenantName)} description={t.invitedBy(invitation.invitedBy)}>
       <GrantList grants={invitation.grants} />
+      <SignOnFailure />
       <Form onSubmit={submit.onSubmit}>
         {!loggedIn && <SingleSignOn params={{ invitation: token }} />}
         <EmailField value={invitation.email} readOnly variant="filled" />

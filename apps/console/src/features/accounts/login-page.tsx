@@ -6,12 +6,12 @@ import { defineMessages } from '@/i18n/messages';
 import { Door } from '@/shell/door';
 import { Form, useSubmit } from '@/ui/form';
 import { AppLink, useParams } from '@/ui/links';
-import { Notice } from '@/ui/status';
 import { useValidators } from '@/ui/validators';
 import {
   CodeField,
   EmailField,
   PasswordField,
+  SignOnFailure,
   SingleSignOn,
   useInstance,
   useSecondFactor,
@@ -35,7 +35,7 @@ const useText = defineMessages({
 
 export function LoginPage() {
   const t = { ...useAccountText(), ...useText() };
-  const { next, error } = useParams();
+  const { next } = useParams();
   const instance = useInstance();
   const { email, required } = useValidators();
   const secondFactor = useSecondFactor();
@@ -51,7 +51,7 @@ export function LoginPage() {
 
   return (
     <Door title={t.logIn} description={t.welcome}>
-      {error && <Notice tone="bad">{error}</Notice>}
+      <SignOnFailure />
       <SingleSignOn params={{ next: destination }} />
       <Form onSubmit={submit.onSubmit}>
         <EmailField autoFocus {...form.getInputProps('email')} />

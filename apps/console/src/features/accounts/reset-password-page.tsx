@@ -37,8 +37,8 @@ const useText = defineMessages({
   ],
   set: ['Set the password', '设置密码'],
   changed: [
-    'Your password is changed and your API tokens are revoked. You can log in now.',
-    '密码已修改，您的 API 令牌已全部吊销，现在可以登录。',
+    'Your password is changed, and your API tokens and the invitations that you sent are revoked. You can log in now.',
+    '密码已修改，您的 API 令牌和发出的邀请已全部吊销，现在可以登录。',
   ],
 });
 

@@ -52,7 +52,7 @@ export function SignupPage() {
         <Notice tone="info">{t.closed}</Notice>
       ) : (
         <Form onSubmit={submit.onSubmit}>
-          <SingleSignOn />
+          <SingleSignOn params={{ next: '/start/' }} />
           <TextInput
             label={t.yourName}
             autoComplete="name"
