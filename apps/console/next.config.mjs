@@ -1,3 +1,6 @@
+// Also for a build of this workspace alone, which the project's scripts do not start.
+process.env.NEXT_TELEMETRY_DISABLED = '1';
+
 // The pages router exports HTML without inline scripts, which allows `script-src 'self'`.
 /** @type {import('next').NextConfig} */
 export default {
