@@ -2,6 +2,7 @@ import { expect, it } from 'vitest';
 import {
   button,
   expectAccessible,
+  expectDenied,
   expectText,
   field,
   fill,
@@ -11,8 +12,9 @@ import {
   row,
   typeCode,
 } from '../support/actions.js';
+import { PASSWORD } from '../support/api.js';
 import { createEnvironment, release, routeTo } from '../support/config.js';
-import { asDemoOwner, demoOwner, stack } from '../support/stack.js';
+import { asDemoOwner, demoMember, demoOwner, stack } from '../support/stack.js';
 
 const springFile = (filter: string) => `spring:
   cloud:
@@ -113,6 +115,34 @@ export function routes() {
     await page.getByText('Draft', { exact: true }).click();
     await expectText(page, 'shop takes it');
     expect(questions).toHaveLength(1);
+  });
+
+  it('saves only what is on the screen, and keeps it when the login ends', async () => {
+    await createEnvironment('typing');
+    await release({ resources: { taken: { value: 1 } } }, 'typing');
+    const email = 'typist@example.com';
+    const page = await demoMember('developer', {}, email);
+    await page.goto('/resources/edit/?env=typing');
+    await fill(page, { Name: 'taken', Value: 'a: b' });
+    await fill(page, { Value: 'a: b: c' });
+    await expectDenied(page, 'Save to draft', /Mend the YAML/);
+    await fill(page, { Value: 'a: c' });
+    await press(page, 'Save to draft');
+    await expectText(page, 'The name “taken” is taken.');
+
+    await fill(page, { Name: 'lookup' });
+    await page.context().clearCookies();
+    await press(page, 'Save to draft');
+    const [tab] = await Promise.all([
+      page.context().waitForEvent('page'),
+      press(page, 'Log in again in a new tab'),
+    ]);
+    await fill(tab, { 'E-mail': email, Password: PASSWORD });
+    await press(tab, 'Log in');
+    await button(tab, 'Your account').waitFor();
+    await tab.close();
+    await press(page, 'Save to draft');
+    await expectText(row(page, 'lookup'), '{"a":"c"}');
   });
 
   it('pages and searches 10,000 routes, by keyboard and with a link that can be shared', async () => {

@@ -10,7 +10,7 @@ export const LIVE = 2500;
 const HIDDEN_TAB_CHECK_MS = 500;
 
 /** Any other failure may pass, and must not take an editor and its unsaved edits off the screen. */
-const FINAL_REFUSALS = new Set(['UNAUTHENTICATED', 'FORBIDDEN', 'NOT_FOUND', 'BAD_INPUT']);
+const FINAL_REFUSALS = new Set(['FORBIDDEN', 'NOT_FOUND', 'BAD_INPUT']);
 
 /** The tenant that operations are sent to. */
 export const TenantIdContext = createContext<string | undefined>(undefined);

@@ -28,7 +28,8 @@ const useText = defineMessages({
 const TENANT_PAGES = new Set(['/settings', '/account']);
 
 interface FrameProps {
-  offline: string | undefined;
+  /** Why the page cannot be kept up to date. */
+  offline: ReactNode;
   /** A page starts afresh when this changes. */
   pageKey: string;
   children: ReactNode;

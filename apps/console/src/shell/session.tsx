@@ -1,11 +1,13 @@
-import { Center, Loader } from '@mantine/core';
+import { Anchor, Center, Loader } from '@mantine/core';
 import { useRouter } from 'next/router';
-import { type ReactNode, useEffect } from 'react';
+import { type ReactNode, useEffect, useRef } from 'react';
 import { TenantIdContext, useQuery } from '@/api/hooks';
 import { NoTenant } from '@/features/accounts/no-tenant';
+import { defineMessages } from '@/i18n/messages';
 import { DialogHost } from '@/ui/dialog-host';
 import { useParam, useParams, withParams } from '@/ui/links';
 import { ErrorState, type Loadable } from '@/ui/states';
+import { hasUnsavedEdits } from '@/ui/unsaved-guard';
 import { Frame } from './frame';
 import { ScopeContext, TenantQuery, type Viewer, ViewerQuery } from './scope';
 
@@ -14,6 +16,14 @@ const RECHECK_MS = 10_000;
 
 const TENANT_KEY = 'portico.tenant';
 const environmentKey = (tenantId: string) => `portico.environment.${tenantId}`;
+
+const useText = defineMessages({
+  ended: [
+    'Your login has ended. Your edits stay here until you can save them.',
+    '登录已失效。您的修改会保留在此页面，重新登录后即可保存。',
+  ],
+  logIn: ['Log in again in a new tab', '在新标签页中重新登录'],
+});
 
 function Waiting({ query }: { query: Loadable<unknown> }) {
   return (
@@ -24,6 +34,18 @@ function Waiting({ query }: { query: Loadable<unknown> }) {
         <Loader type="dots" />
       )}
     </Center>
+  );
+}
+
+function LoginEnded() {
+  const t = useText();
+  return (
+    <>
+      {t.ended}{' '}
+      <Anchor href="/login/" target="_blank" inherit underline="always">
+        {t.logIn}
+      </Anchor>
+    </>
   );
 }
 
@@ -53,7 +75,7 @@ function TenantSession({ viewer, children }: { viewer: Viewer; children: ReactNo
     <ScopeContext value={{ viewer, tenant, environment }}>
       <DialogHost>
         <Frame
-          offline={query.error?.message}
+          offline={query.error?.code === 'UNAUTHENTICATED' ? <LoginEnded /> : query.error?.message}
           pageKey={[pathname, environment, params.id].join(' ')}
         >
           {children}
@@ -68,7 +90,10 @@ export function Session({ children }: { children: ReactNode }) {
   const router = useRouter();
   const asked = useParams().tenant;
   const query = useQuery(ViewerQuery, {}, { every: RECHECK_MS });
-  const viewer = query.data?.viewer;
+  // Going to the login page would throw unsaved edits away.
+  const lastSeen = useRef<Viewer>(undefined);
+  lastSeen.current = query.data?.viewer ?? lastSeen.current;
+  const viewer = hasUnsavedEdits() ? lastSeen.current : query.data?.viewer;
 
   useEffect(() => {
     if (viewer !== null) return;

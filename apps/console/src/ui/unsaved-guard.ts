@@ -9,6 +9,8 @@ const useText = defineMessages({
 /** One per form that holds unsaved edits: the question to ask before they are dropped. */
 const questions = new Map<object, string>();
 
+export const hasUnsavedEdits = () => questions.size > 0;
+
 function mayLeave(): boolean {
   const [question] = questions.values();
   return question === undefined || window.confirm(question);
@@ -16,8 +18,10 @@ function mayLeave(): boolean {
 
 function guardLink(event: MouseEvent): void {
   const link = event.target instanceof Element && event.target.closest('a[href^="/"]');
-  const opensNewTab = event.ctrlKey || event.metaKey || event.shiftKey;
-  if (!link || opensNewTab || mayLeave()) return;
+  if (!link) return;
+  const opensNewTab =
+    event.ctrlKey || event.metaKey || event.shiftKey || link.matches('[target=_blank]');
+  if (opensNewTab || mayLeave()) return;
   event.preventDefault();
   event.stopPropagation();
 }
@@ -36,7 +40,7 @@ export function useGuardedNavigation(): void {
     window.addEventListener('click', guardLink, { capture: true, signal });
     window.addEventListener(
       'beforeunload',
-      (event) => questions.size > 0 && event.preventDefault(),
+      (event) => hasUnsavedEdits() && event.preventDefault(),
       { signal },
     );
     return () => listening.abort();

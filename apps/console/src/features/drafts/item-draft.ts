@@ -3,9 +3,11 @@ import { useState } from 'react';
 import { ApiError } from '@/api/errors';
 import { graphql, type ResultOf } from '@/api/graphql';
 import { reloadQueries, useMutate, useQuery } from '@/api/hooks';
+import { defineMessages } from '@/i18n/messages';
 import { useScope } from '@/shell/scope';
 import { useUnsavedGuard } from '@/ui/unsaved-guard';
 import type { FieldPath, FieldProblem } from '../schema-form/problems';
+import { useUnreadableInputs } from '../schema-form/unreadable';
 import { type DraftItem, DraftItemFields, type ItemKind } from './items';
 
 export const DraftItemQuery = graphql(
@@ -44,6 +46,13 @@ const Save = graphql(`
 
 type ApiProblem = ResultOf<typeof ValidateQuery>['validateDraftItem'][number];
 
+const useText = defineMessages({
+  nameTaken: (id: string) => [
+    `The name “${id}” is taken. Choose another.`,
+    `名称“${id}”已被使用，请换一个。`,
+  ],
+});
+
 const TYPING_PAUSE_MS = 400;
 
 function toFieldProblem(problem: ApiProblem, own: boolean): FieldProblem {
@@ -72,12 +81,13 @@ interface Start {
 export function useItemDraft(start: Start) {
   const { kind, item } = start;
   const { environment, denied } = useScope();
+  const t = useText();
   const mutate = useMutate();
   // An edit remembers the revision that it began from, so that it cannot overwrite a newer one.
   const [edit, setEdit] = useState<{ value: unknown; revision: string | undefined }>();
   const [id, setId] = useState(start.id);
   const [triedSaving, setTriedSaving] = useState(false);
-  const [unreadable, setUnreadable] = useState<string>();
+  const { reason: unreadable, report: reportUnreadable } = useUnreadableInputs();
   const value = edit ? edit.value : start.value;
   const dirty = id !== start.id || JSON.stringify(value) !== JSON.stringify(start.value);
   useUnsavedGuard(dirty || !!unreadable);
@@ -114,7 +124,7 @@ export function useItemDraft(start: Start) {
     triedSaving,
     /** Why the text on the screen cannot be saved. */
     unreadable,
-    setUnreadable,
+    reportUnreadable,
     setValue: (next: unknown) => setEdit({ value: next, revision: input.revision }),
     problems: found('ERROR'),
     warnings: found('WARNING'),
@@ -128,8 +138,9 @@ export function useItemDraft(start: Start) {
       try {
         await mutate(Save, { environment, input });
       } catch (cause) {
-        if (cause instanceof ApiError && cause.code === 'CONFLICT') await reloadQueries();
-        throw cause;
+        const code = cause instanceof ApiError ? cause.code : undefined;
+        if (code === 'CONFLICT' || code === 'UNAUTHENTICATED') await reloadQueries();
+        throw code === 'CONFLICT' && !item ? new Error(t.nameTaken(input.id)) : cause;
       }
       setEdit(undefined);
       return true;

@@ -1,5 +1,5 @@
 import { Grid, Stack } from '@mantine/core';
-import { type ReactNode, useEffect } from 'react';
+import type { ReactNode } from 'react';
 import { defineMessages } from '@/i18n/messages';
 import { CodeEditor } from '@/ui/code-editor';
 import { Section } from '@/ui/page';
@@ -12,17 +12,11 @@ const useText = defineMessages({
     'The same item, as in a config file. Edit either side.',
     '与配置文件中的写法相同，两侧均可编辑。',
   ],
-  unreadable: ['Mend the YAML first.', '请先修正 YAML。'],
 });
 
 export function YamlPane({ draft }: { draft: ItemDraft }) {
   const t = useText();
   const { text, error, setText } = useYamlText(draft.value, draft.setValue);
-  // Saving now would store the last readable value, not what is on the screen.
-  useEffect(() => {
-    draft.setUnreadable(error && t.unreadable);
-    return () => draft.setUnreadable(undefined);
-  }, [error]);
   return (
     <Section title="YAML" description={t.about}>
       <CodeEditor label="YAML" value={text} onChange={setText} />

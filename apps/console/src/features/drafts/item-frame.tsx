@@ -17,6 +17,7 @@ import { Notice } from '@/ui/status';
 import { useValidators } from '@/ui/validators';
 import { ValueDiff } from '../diff/value-diff';
 import { ProblemList } from '../schema-form/problems';
+import { UnreadableContext } from '../schema-form/unreadable';
 import { DraftItemQuery, type ItemDraft, useItemDraft } from './item-draft';
 import { ItemMenu } from './item-menu';
 import { type DraftItem, type ItemKind, itemPages, ItemState, useKindNames } from './items';
@@ -147,7 +148,9 @@ function OpenItem(
       {item && draft.overtaken ? <Overtaken draft={draft} item={item} /> : submit.notice}
       {item?.behindLive && <Notice tone="warn">{t.behind}</Notice>}
       <ProblemList tone="warn" problems={draft.warnings} />
-      {children({ draft, item })}
+      <UnreadableContext value={draft.reportUnreadable}>
+        {children({ draft, item })}
+      </UnreadableContext>
     </Page>
   );
 }

@@ -1,6 +1,10 @@
 import { useState } from 'react';
 import { parse, stringify } from 'yaml';
 import { messageOf } from '../../api/errors';
+import { defineMessages } from '../../i18n/messages';
+import { useUnreadable } from './unreadable';
+
+const useText = defineMessages({ unreadable: ['Mend the YAML first.', '请先修正 YAML。'] });
 
 export const toYaml = (value: unknown) =>
   value === undefined ? '' : stringify(value, { lineWidth: 0, aliasDuplicateObjects: false });
@@ -19,6 +23,8 @@ export function fromYaml(text: string): unknown {
 export function useYamlText(value: unknown, onChange: (value: unknown) => void) {
   const [typed, setTyped] = useState<{ text: string; standsFor: string; error?: string }>();
   const current = typed?.standsFor === toYaml(value) ? typed : undefined;
+  const t = useText();
+  useUnreadable(current?.error && t.unreadable);
   const setText = (text: string) => {
     try {
       const parsed = fromYaml(text);

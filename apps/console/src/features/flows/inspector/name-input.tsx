@@ -1,5 +1,6 @@
 import { TextInput, type TextInputProps } from '@mantine/core';
 import { useState } from 'react';
+import { useUnreadable } from '../../schema-form/unreadable';
 
 interface NameInputProps extends Omit<TextInputProps, 'value'> {
   value: string;
@@ -12,6 +13,7 @@ interface NameInputProps extends Omit<TextInputProps, 'value'> {
 export function NameInput({ value, faultOf, onRename, ...props }: NameInputProps) {
   const [typed, setTyped] = useState<string>();
   const fault = typed === undefined || typed === value ? undefined : faultOf(typed);
+  useUnreadable(fault);
   const commit = () => {
     if (typed === undefined || fault) return;
     if (typed !== value) onRename(typed);
