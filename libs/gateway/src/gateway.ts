@@ -6,8 +6,8 @@ import type { Runtime } from './compile/context.js';
 import { SharedState, type SharedThing } from './compile/shared-state.js';
 import { Slicer } from './compile/slicer.js';
 import type { Exchange } from './exchange/exchange.js';
-import { failure } from './exchange/failure.js';
-import type { Response } from './exchange/response.js';
+import { failure, failureFrom } from './exchange/failure.js';
+import { makeSendable, type Response } from './exchange/response.js';
 import { FaultLog } from './fault-log.js';
 import { afterSettling } from './pipeline/chain.js';
 import { answerFailure } from './pipeline/failure-answers.js';
@@ -124,7 +124,7 @@ export class Gateway {
   /** For transports. Calls `deliver` once, with the answer to send. */
   serve(exchange: Exchange, deliver: (response: Response) => void): void {
     const done = () => {
-      const response = exchange.response ?? this.answerFailure(exchange);
+      const response = this.answerOf(exchange);
       // A stream may stay open for days, and must not keep its release in memory.
       exchange.table = undefined;
       exchange.answeredMs = performance.now() - exchange.startedAt;
@@ -148,7 +148,9 @@ export class Gateway {
   /** For transports: the call is over, however it ended. */
   finish(exchange: Exchange): void {
     if (exchange.finished) return;
-    for (const error of exchange.finish() ?? []) this.faults.note(exchange, 'filter-error', error);
+    // It is still open if a filter has put another body in its place.
+    exchange.upstreamBody?.cancel();
+    exchange.finish(this.faults);
     const { failure: fault } = exchange;
     if (fault?.error !== undefined) this.faults.note(exchange, fault.cause, fault.error);
     for (const observer of this.observers) {
@@ -165,5 +167,14 @@ export class Gateway {
     this.live = undefined;
     this.memory = undefined;
     await this.state.close();
+  }
+
+  private answerOf(exchange: Exchange): Response {
+    try {
+      return makeSendable(exchange.response ?? this.answerFailure(exchange));
+    } catch (error) {
+      exchange.fail(failureFrom(error));
+      return this.answerFailure(exchange);
+    }
   }
 }

@@ -10,6 +10,7 @@ import {
   type Problem,
 } from '@portico/config';
 import { compileApps, type CompiledApps } from '../apps/app-directory.js';
+import { checkFilter } from '../definitions/shapes.js';
 import { Table } from '../pipeline/table.js';
 import { Router } from '../routing/router.js';
 import { Forwarding } from '../upstreams/forwarding.js';
@@ -57,9 +58,12 @@ async function compileGlobalFilters(build: Build): Promise<GlobalFilter[]> {
   const filters: GlobalFilter[] = [];
   for (const [index, definition] of build.runtime.registry.globalFilters.entries()) {
     const { name, order, unrouted = false } = definition;
-    const unit = await build.unit(`global:${index}`, [], `global:${name}`, (context) =>
-      definition.compile(context),
-    );
+    const unit = await build.unit(`global:${index}`, [], `global:${name}`, async (context) => {
+      const filter = await definition.compile(context);
+      if (filter)
+        await context.at({ label: `global filter ${name}` }).attempt(() => checkFilter(filter));
+      return filter;
+    });
     build.globalFilterUnits.push(unit);
     if (unit.compiled) filters.push({ name, order, unrouted, filter: unit.compiled });
   }

@@ -10,6 +10,7 @@ import {
 import { z } from 'zod';
 import type { Filter, Predicate, StepDefinition } from '../definitions/definitions.js';
 import type { Registry } from '../definitions/registry.js';
+import { checkFilter, checkPredicate } from '../definitions/shapes.js';
 import { ConfigError } from './config-error.js';
 import type { UnitContext } from './unit.js';
 
@@ -20,18 +21,22 @@ export interface StepKind<Compiled> {
   definitionsIn(registry: Registry): ReadonlyMap<string, StepDefinition<Compiled>>;
   /** Stands in for a step that is only assumed to exist. */
   standIn: Compiled;
+  /** Throws if a definition has compiled to something else. */
+  check(compiled: unknown): void;
 }
 
 export const predicateKind: StepKind<Predicate> = {
   noun: 'predicate',
   definitionsIn: (registry) => registry.predicates,
   standIn: { test: () => false },
+  check: checkPredicate,
 };
 
 export const filterKind: StepKind<Filter> = {
   noun: 'filter',
   definitionsIn: (registry) => registry.filters,
   standIn: {},
+  check: checkFilter,
 };
 
 /** A compiled predicate or filter, with what it was compiled from. */
@@ -84,6 +89,8 @@ export async function compileStep<Compiled>(
     const parsed = parsePart(definition.args ?? NO_ARGUMENTS, bindArguments(definition, given), []);
     for (const problem of parsed.problems) context.error(problem.message, problem);
     if (parsed.problems.length > 0) return undefined;
-    return { name, written, compiled: await definition.compile(parsed.value, context) };
+    const compiled = await definition.compile(parsed.value, context);
+    kind.check(compiled);
+    return { name, written, compiled };
   });
 }

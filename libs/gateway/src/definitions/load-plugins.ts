@@ -7,6 +7,16 @@ import { describeError } from '../log.js';
 import * as pluginApi from '../plugin-api.js';
 import type { MaybePromise } from './maybe-promise.js';
 import type { Plugin } from './plugin.js';
+import { refuseMisspeltKeys } from './shapes.js';
+
+const DEFINITION_LISTS = ['predicates', 'filters', 'globalFilters'];
+const FUNCTION_TABLES = [
+  'keyResolvers',
+  'bodyFunctions',
+  'bodyPredicates',
+  'appChecks',
+  'handlers',
+];
 
 /** A module's default export may be this, so that it need not import Portico. */
 export type PluginFactory = (portico: typeof pluginApi) => MaybePromise<Plugin>;
@@ -24,7 +34,8 @@ function checkShape(plugin: unknown): asserts plugin is Plugin {
   if (!isRecord(plugin) || typeof plugin.name !== 'string') {
     throw new Error('its default export must be a plugin with a "name", or return one');
   }
-  for (const list of ['predicates', 'filters', 'globalFilters']) {
+  refuseMisspeltKeys(plugin, [...DEFINITION_LISTS, ...FUNCTION_TABLES]);
+  for (const list of DEFINITION_LISTS) {
     const isDefinition = (entry: unknown) =>
       isRecord(entry) && typeof entry.name === 'string' && typeof entry.compile === 'function';
     const entries = plugin[list] ?? [];

@@ -1,10 +1,12 @@
 import { randomBytes } from 'node:crypto';
 import type { Route } from '@portico/config';
+import type { FaultLog } from '../fault-log.js';
 import type { Table } from '../pipeline/table.js';
 import type { Origin } from '../upstreams/origin.js';
+import type { BodyStream } from './body-stream.js';
 import type { Failure } from './failure.js';
 import { HeaderList } from './header-list.js';
-import { RequestBody } from './request-body.js';
+import { RequestBody, toRequestBody } from './request-body.js';
 import { decodePathSegments, decodeQuery, type QueryParameter } from './request-target.js';
 import { discardResponse, type Response } from './response.js';
 
@@ -28,6 +30,7 @@ export interface ClientRequest {
 }
 
 type InterruptListener = (reason: Failure) => void;
+type FinishListener = (exchange: Exchange) => unknown;
 
 const ID_PREFIX = randomBytes(6).toString('hex');
 let idsGiven = 0;
@@ -84,6 +87,8 @@ export class Exchange {
   upstreamMs = 0;
   /** The origin that was called last. */
   upstream: Origin | undefined = undefined;
+  /** The body of its answer, which holds a connection until it is read or cancelled. */
+  upstreamBody: BodyStream | undefined = undefined;
   /** As sent to the caller. */
   status = 0;
   bytesSent = 0;
@@ -96,18 +101,27 @@ export class Exchange {
   private segments: { of: string; decoded: string[] } | undefined = undefined;
   private parameters: { of: string | undefined; decoded: QueryParameter[] } | undefined = undefined;
   private interruptListeners: InterruptListener[] = [];
-  private finishListeners: ((exchange: Exchange) => void)[] | undefined = undefined;
+  private finishListeners: FinishListener[] | undefined = undefined;
+  private faults: FaultLog | undefined = undefined;
   private aborter: AbortController | undefined = undefined;
 
   constructor(
     public request: ClientRequest,
     public headers: HeaderList,
-    public body: RequestBody = RequestBody.empty,
+    private currentBody: RequestBody = RequestBody.empty,
   ) {
     this.method = request.method;
     this.path = request.path;
     this.query = request.query;
     this.clientAddress = request.peerAddress;
+  }
+
+  get body(): RequestBody {
+    return this.currentBody;
+  }
+
+  set body(body: RequestBody | Buffer | string) {
+    this.currentBody = toRequestBody(body);
   }
 
   get id(): string {
@@ -232,24 +246,31 @@ export class Exchange {
   }
 
   /** Runs once when the call is over, however it ended; at once if it already is. */
-  onFinish(listener: (exchange: Exchange) => void): void {
-    if (this.finished) listener(this);
+  onFinish(listener: FinishListener): void {
+    if (this.finished) this.tell(listener);
     else (this.finishListeners ??= []).push(listener);
   }
 
-  /** For the transport. Returns what the listeners threw. */
-  finish(): unknown[] | undefined {
-    if (this.finished) return undefined;
+  /** For the transport. `faults` hears what the listeners throw, at once or later. */
+  finish(faults?: FaultLog): void {
+    if (this.finished) return;
     this.finished = true;
+    this.faults = faults;
     this.durationMs = performance.now() - this.startedAt;
-    let errors: unknown[] | undefined;
-    for (const listener of this.finishListeners ?? []) {
-      try {
-        listener(this);
-      } catch (error) {
-        (errors ??= []).push(error);
-      }
+    if (this.finishListeners) for (const listener of this.finishListeners) this.tell(listener);
+  }
+
+  private tell(listener: FinishListener): void {
+    try {
+      const work = listener(this);
+      if (work instanceof Promise) this.watch(work);
+    } catch (error) {
+      this.faults?.note(this, 'filter-error', error);
     }
-    return errors;
+  }
+
+  /** A rejection that nobody handles would end the process. */
+  private watch(work: Promise<unknown>): void {
+    work.catch((error: unknown) => this.faults?.note(this, 'filter-error', error));
   }
 }

@@ -79,3 +79,12 @@ export class RequestBody {
     return (this.content = chunks.toBuffer());
   }
 }
+
+/** Plugins are not type-checked, and may hold the class of another copy of Portico. */
+export function toRequestBody(body: RequestBody | Buffer | string): RequestBody {
+  if (body instanceof RequestBody) return body;
+  if (typeof body === 'string') return new RequestBody(Buffer.from(body));
+  if (Buffer.isBuffer(body)) return new RequestBody(body);
+  if (typeof (body as Partial<BodySource> | undefined)?.chunks === 'function') return body;
+  throw new TypeError('The body of a request must be a Buffer or text');
+}

@@ -66,3 +66,20 @@ export function bufferResponse(response: Response, limit: number): Promise<Buffe
     });
   });
 }
+
+/** Plugins are not type-checked. Turns text into bytes, and throws for what cannot be sent. */
+export function makeSendable(response: Response): Response {
+  if (!(response.status >= 100 && response.status <= 999)) {
+    throw new TypeError(`${response.status} is not the status of an answer`);
+  }
+  if (typeof response.headers?.deleteWhere !== 'function') {
+    throw new TypeError('A response must come from createResponse');
+  }
+  const body: unknown = response.body;
+  if (body === undefined || body instanceof BodyStream || Buffer.isBuffer(body)) return response;
+  if (body === null) response.body = undefined;
+  else if (typeof body === 'string' || body instanceof Uint8Array)
+    response.body = Buffer.from(body);
+  else throw new TypeError('The body of a response must be a Buffer or text');
+  return response;
+}

@@ -93,6 +93,9 @@ export function answerFailure(
       configured.map(([name, value]) => [name, fillText(value, facts, encodeURIComponent)]),
     ),
   );
+  if (failure.headers && !Array.isArray(failure.headers)) {
+    throw new TypeError('The headers of a failure must be a list: name and value in turn');
+  }
   const usual = new HeaderList(failure.headers?.slice());
   usual.deleteWhere((name) => headers.has(name));
   headers.raw.unshift(...exchange.answerHeaders.raw, ...usual.raw);

@@ -98,6 +98,7 @@ export abstract class UpstreamCall implements BodyProducer {
 
   protected respond(response: Response): void {
     this.stopWaiting();
+    this.exchange.upstreamBody = this.body;
     this.exchange.respond(response);
     this.done();
   }
