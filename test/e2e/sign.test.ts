@@ -1,3 +1,5 @@
+import { once } from 'node:events';
+import http from 'node:http';
 import { expect, onTestFinished, test } from 'vitest';
 import { runPortico, startAgent } from '../support/portico.js';
 import { tempFolder } from '../support/scratch.js';
@@ -22,7 +24,7 @@ test('prints header lines, and exits 2 on wrong usage', async () => {
   });
 });
 
-test('an http-signature is good once, whichever worker gets it', async () => {
+test('an http-signature is good once, whichever worker gets it, and for the URL as typed', async () => {
   const folder = tempFolder();
   const config = folder.write('portico.json', {
     portico: 1,
@@ -45,4 +47,10 @@ test('an http-signature is good once, whichever worker gets it', async () => {
     (await fetch(url, { method: 'POST', body: '5', headers: JSON.parse(stdout) })).status;
   const statuses = await Promise.all(Array.from({ length: 20 }, call));
   expect(statuses.sort()).toEqual([200, ...Array(19).fill(403)]);
+
+  const path = "/pay?$filter=name%20eq%20'a'";
+  const typed = await sign('--auth', 'http-signature', '--json', 'GET', agent.url + path);
+  const request = http.get(agent.url, { path, headers: JSON.parse(typed.stdout), agent: false });
+  const [response] = await once(request, 'response');
+  expect(response.resume().statusCode).toBe(200);
 });

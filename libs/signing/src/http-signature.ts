@@ -21,6 +21,8 @@ export interface HttpSignOptions {
   secret: string;
   method: string;
   url: string | URL;
+  /** The path and query as the client will send them; by default as `fetch` does for `url`. */
+  target?: string;
   body?: Uint8Array | string;
   /** Unix time in milliseconds; now by default. */
   timestamp?: number;
@@ -51,7 +53,7 @@ export function signHttpRequest(options: HttpSignOptions): Record<string, string
     method: options.method.toUpperCase(),
     scheme: url.protocol.slice(0, -1),
     authority: url.host,
-    target: url.pathname + url.search,
+    target: options.target ?? url.pathname + url.search,
     header: () => (digest ? [digest] : []),
   });
   return {

@@ -22,12 +22,32 @@ function readBody(written: string | undefined): Buffer | string | undefined {
   }
 }
 
+/** curl sends a quote or brace as typed, where a URL parser would encode it. */
+function targetAsTyped(url: string): string | undefined {
+  const [, path = '', query = ''] = /^\w+:\/\/[^/?#]*([^?#]*)([^#]*)/.exec(url) ?? [];
+  if (/[^!-~]/.test(path + query)) {
+    console.error('Clients differ in how they encode this URL. Percent-encode it yourself.');
+    return undefined;
+  }
+  const hasDotSegment = /\/\.\.?(?:\/|$)/.test(path);
+  return (hasDotSegment || !path ? new URL(url).pathname : path) + query;
+}
+
 function signRequest({ appId, secret, method, url, body, timestamp }: SignOptions) {
   if (!method || !url || !/^https?:\/\//i.test(url) || !URL.canParse(url)) {
     throw new UsageError('http-signature signs one request: give its METHOD and its full URL.');
   }
   const time = timestamp === undefined ? undefined : Number(timestamp);
-  return signHttpRequest({ appId, secret, method, url, body: readBody(body), timestamp: time });
+  const target = targetAsTyped(url);
+  return signHttpRequest({
+    appId,
+    secret,
+    method,
+    url,
+    target,
+    body: readBody(body),
+    timestamp: time,
+  });
 }
 
 export function run(options: SignOptions): void {
