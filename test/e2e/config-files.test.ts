@@ -81,3 +81,14 @@ test('a limit that is no number is refused in one line', async () => {
     stderr: 'portico: PORTICO_MAX_ROUTES: expected a number above 0, got "many"\n',
   });
 });
+
+test("validate refuses a listener's certificate that an agent could not start with", async () => {
+  const file = folder.write(
+    'tls.yml',
+    'portico: 1\nserver:\n  tls:\n    certificates:\n      - { cert: no.pem, key: no.key }\n',
+  );
+  expect(await runPortico(['validate', file])).toMatchObject({
+    status: 1,
+    stderr: expect.stringMatching(/tls.yml:5:\d+: error: server.tls: .*no.pem/),
+  });
+});

@@ -15,5 +15,6 @@ export * from './plugin-api.js';
 export * from './routing/index.js';
 export { LocalCoordinator, type GatewayOptions } from './runtime.js';
 export * from './services/index.js';
+export { checkCertificates } from './transport/certificates.js';
 export * from './transport/listen.js';
 export * from './trial/index.js';

@@ -3,7 +3,7 @@ import { readFileSync } from 'node:fs';
 import path from 'node:path';
 import type { SecureContext, SecureContextOptions } from 'node:tls';
 import { isDeepStrictEqual } from 'node:util';
-import type { ListenerSettings } from '@portico/config';
+import type { ListenerSettings, Problem } from '@portico/config';
 import { describeError, type Log } from '../log.js';
 import { readTlsMaterial, secureContextOf } from '../tls-material.js';
 
@@ -85,4 +85,17 @@ export class Certificates {
       return { material, context, isFor };
     });
   }
+}
+
+/** What would keep a listener from opening, for each certificate. */
+export function checkCertificates({ tls }: ListenerSettings, baseDirectory: string): Problem[] {
+  return (tls?.certificates ?? []).flatMap((certificate, index): Problem[] => {
+    try {
+      Certificates.fromFolder({ ...tls!, certificates: [certificate] }, baseDirectory);
+      return [];
+    } catch (error) {
+      const at = ['server', 'tls', 'certificates', index];
+      return [{ severity: 'error', path: at, message: `server.tls: ${describeError(error)}` }];
+    }
+  });
 }

@@ -132,3 +132,18 @@ describe('to upstreams', () => {
     ]);
   });
 });
+
+test('a mix-up of certificates and keys is named plainly, and shows no key', async () => {
+  const [own, other] = [await authority.issue('a.test'), await authority.issue('b.test')];
+  const problemsWith = (settings) =>
+    problemsOf({ routes: [{ id: 'a', uri: 'https://a.test', tls: settings }] });
+  expect([
+    ...(await problemsWith({ ca: own.key })),
+    ...(await problemsWith({ cert: own.cert, key: own.cert })),
+    ...(await problemsWith({ cert: own.cert, key: other.key })),
+  ]).toEqual([
+    expect.stringMatching(/: the PEM text holds no certificate$/),
+    expect.stringMatching(/: the PEM text holds no private key$/),
+    expect.stringMatching(/: the key does not belong to the certificate$/),
+  ]);
+});
