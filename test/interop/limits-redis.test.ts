@@ -192,3 +192,20 @@ it('runs the example plugin that checks tokens', async () => {
   await own.stop();
   expect((await send('abc')).status).toBe(503);
 });
+
+it('logs in with a password that is given apart from the URL, and says when Redis is back', async () => {
+  const password = 'p/w#%41@';
+  const user = ['limits', 'on', `>${password}`, '~*', '+@all'];
+  await client.acl('SETUSER', ...user);
+  const log = { debug() {}, info: vi.fn(), warn: vi.fn(), error() {} };
+  const agent = await startAgent(
+    [{ name: 'RateLimit', args: { rate: '1000/s', redisFailure: 'closed' } }],
+    { redis: { url: server.url.replace('//', '//limits@'), password }, log },
+  );
+  expect(await statusOf(agent)).toBe(200);
+  await client.acl('SETUSER', 'limits', '-@scripting');
+  expect(await statusOf(agent)).toBe(503);
+  await client.acl('SETUSER', ...user);
+  expect(await statusOf(agent)).toBe(200);
+  expect(log.info).toHaveBeenCalledExactlyOnceWith('Redis answers again');
+});

@@ -7,6 +7,8 @@ const redisSchema = z.strictObject({
   url: text.refine((written) => /^rediss?:\/\//.test(written) && URL.canParse(written), {
     error: 'expected a URL such as redis://127.0.0.1:6379',
   }),
+  /** For a URL that has none. Here it needs no encoding, so it can be a variable. */
+  password: text.optional(),
   /** How long a request waits for Redis before the limit's `redisFailure` policy applies. */
   timeout: duration.default(45),
   /** Agents that share a prefix share their limits. */

@@ -16,12 +16,20 @@ const CONNECT_WAIT_MS = 2000;
 const SILENT_SOCKET_MS = 5000;
 const WARN_EVERY_MS = 30_000;
 
+function urlWithPassword({ url, password }: RedisSettings): string {
+  const parsed = new URL(url);
+  if (!password || parsed.password) return url;
+  parsed.password = encodeURIComponent(password);
+  return parsed.href;
+}
+
 /** The limits that agents share. It never makes a call wait longer than `timeout`. */
 export class RedisStore implements SharedThing {
   private client: Client | undefined;
   /** While a command is overdue no others are sent, so that they neither wait nor pile up. */
   private stalled = false;
   private warnedAt = -Infinity;
+  private reportedAway = false;
 
   constructor(
     private readonly settings: RedisSettings,
@@ -30,7 +38,7 @@ export class RedisStore implements SharedThing {
 
   async start(): Promise<void> {
     const { Redis } = await import('ioredis');
-    const client = new Redis(this.settings.url, {
+    const client = new Redis(urlWithPassword(this.settings), {
       lazyConnect: true,
       enableOfflineQueue: false,
       // A command sent twice would count a call twice.
@@ -80,8 +88,11 @@ export class RedisStore implements SharedThing {
         resolve(verdict);
       };
       client.limit(...scriptArguments(operation, this.settings.keyPrefix)).then(
-        ([allowed, remaining, waitMs]) =>
-          settle({ allowed: allowed === 1, remaining, waitMs, by: 'redis' }),
+        ([allowed, remaining, waitMs]) => {
+          if (this.reportedAway) this.log.info('Redis answers again');
+          this.reportedAway = false;
+          settle({ allowed: allowed === 1, remaining, waitMs, by: 'redis' });
+        },
         (error: unknown) => {
           this.warn(error);
           settle(undefined);
@@ -93,6 +104,7 @@ export class RedisStore implements SharedThing {
   private warn(error: unknown): void {
     if (performance.now() - this.warnedAt < WARN_EVERY_MS) return;
     this.warnedAt = performance.now();
+    this.reportedAway = true;
     this.log.warn('Redis is unavailable; limits follow their redisFailure policy', {
       error: describeError(error),
     });
