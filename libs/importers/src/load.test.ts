@@ -42,6 +42,17 @@ describe('recognising a file', () => {
   });
 });
 
+test('a profile that is asked for and changes nothing is warned about', async () => {
+  const files = {
+    'f.yml': `${spring('uri: no://op', 'spring.profiles.group.live: eu\n')}---\nspring.config.activate.on-profile: '!prod'\n`,
+    'f-eu.yml': 'app.zone: eu',
+  };
+  const { messages } = await load(files, {
+    properties: ['spring.profiles.active=live,eu,prod,prdo'],
+  });
+  expect(messages).toEqual([expect.stringMatching(/warning: the profile "prdo" .* "prod"\?$/)]);
+});
+
 describe('a legacy encoding', () => {
   test('is no obstacle in comments and in settings that are not used', async () => {
     const file = withGbk(spring('uri: no://op', '# GBK\napp.title: GBK\n'));
@@ -104,6 +115,22 @@ describe('converting', () => {
         filters: ['AddRequestHeader=X-Key, other'],
       },
     ]);
+  });
+
+  test.each([
+    ['${REDIS_PW}', {}],
+    ['${REDIS_PW:}', {}],
+    ['${REDIS_PW}', { REDIS_PW: 's3/cr3t', PROXY_PW: 's3cr3t' }],
+  ])('keeps the passwords of Redis (%s) and a proxy as variables, given %j', (password, env) => {
+    const text = spring(
+      "uri: no://op, filters: ['RequestRateLimiter=1, 1, ip']",
+      `spring.data.redis: {host: r.test, password: '${password}'}\n` +
+        `${ROOT}.httpclient.proxy: {host: p.test, username: u, password: '\${PROXY_PW}'}\n`,
+    );
+    const { portable, problems } = convert(text, env);
+    expect(problems).toEqual([]);
+    expect(portable.server.redis).toEqual({ url: 'redis://r.test:6379', password });
+    expect(portable.policies.upstream.proxy.url).toBe('http://u:${PROXY_PW}@p.test');
   });
 
   test('reports a variable whose effect had to be written in', () => {

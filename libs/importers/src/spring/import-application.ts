@@ -114,7 +114,7 @@ export function importApplication(application: Application, source: SourceOption
   draft.put(['routes'], written);
   const filters = [...defaultFilters, ...written.flatMap((route) => route.filters ?? [])];
   if (filters.some((step) => splitStep(step).name === 'RequestRateLimiter'))
-    importRedis(application);
+    importRedis(application, source.toSave);
 
   if (routes.imported.length === 0 && !registry) {
     draft.warn(

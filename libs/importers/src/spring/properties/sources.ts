@@ -1,6 +1,6 @@
 // Gathers what Spring Boot would read beside a file, and puts it in order of precedence.
 import path from 'node:path';
-import { parseYaml, type YamlFile } from '@portico/config';
+import { parseYaml, suggestName, type YamlFile } from '@portico/config';
 import type { Draft } from '../../draft.js';
 import type { FileAccess } from '../../file-access.js';
 import { treeOfArguments, treeOfEnvironment } from './environment.js';
@@ -45,6 +45,8 @@ class Sources {
   #documents: PropertyNode[] = [];
   #visited = new Set<string>();
   #profiles: string[] | undefined;
+  /** Those that have a file, or that a document's condition names. */
+  readonly #knownProfiles = new Set<string>();
 
   constructor(
     main: PropertyNode[],
@@ -84,10 +86,13 @@ class Sources {
   }
 
   #counts(document: Setting): boolean {
+    const conditions = profileConditions(document);
+    for (const name of conditions.flatMap((each) => each.text()?.match(/[^()!&|\s]+/g) ?? [])) {
+      this.#knownProfiles.add(name);
+    }
     const platform = document.get('spring.config.activate.on-cloud-platform').text();
     const here = this.options.env.KUBERNETES_SERVICE_HOST ? 'kubernetes' : 'none';
     if (platform && platform.toLowerCase() !== here) return false;
-    const conditions = profileConditions(document);
     const profiles = this.#profiles;
     if (conditions.length === 0 || !profiles) return conditions.length === 0;
     return conditions.some(
@@ -139,7 +144,10 @@ class Sources {
   #addProfileFiles(file: string, endings: readonly string[]): void {
     const { dir, name } = path.parse(file);
     for (const profile of this.#profiles ?? []) {
-      for (const ending of endings) this.#add(path.join(dir, `${name}-${profile}${ending}`));
+      for (const ending of endings) {
+        if (this.#add(path.join(dir, `${name}-${profile}${ending}`)))
+          this.#knownProfiles.add(profile);
+      }
     }
   }
 
@@ -170,7 +178,18 @@ class Sources {
       this.#gather();
       wanted = [...new Set([...wanted, ...activeProfiles(all, each())])];
     }
+    this.#warnOfUnknownProfiles();
     return this.#view(this.#trees, true);
+  }
+
+  /** A misspelt `--profile prod` would quietly serve the development settings. */
+  #warnOfUnknownProfiles(): void {
+    const groups = this.#view(this.#trees).get('spring.profiles.group');
+    for (const name of this.#view(this.#overrides).get('spring.profiles.active').texts() ?? []) {
+      if (name === 'default' || this.#knownProfiles.has(name) || groups.get(name).exists) continue;
+      const message = `the profile "${name}" has no file or section, so it changes nothing`;
+      this.draft.warn(undefined, message, suggestName(name, this.#knownProfiles));
+    }
   }
 }
 

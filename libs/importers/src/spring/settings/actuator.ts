@@ -65,6 +65,13 @@ export function importActuator(application: Application): void {
     copySettings(draft, management.get('server'), ACTUATOR, { port: 'port', address: 'host' });
 
   const exposure = management.get('endpoints.web.exposure.include');
+  if (actuator.gateway === 'unrestricted' && !ownPort) {
+    draft.warn(
+      exposure,
+      "the gateway endpoint lets every caller change routes: it is on the callers' port, and no filter or Spring Security guards it",
+      'Set management.server.port, or management.endpoint.gateway.access to read-only',
+    );
+  }
   if (
     exposure.texts()?.includes('gateway') &&
     accessTo(management, 'gateway', 'read-only') !== actuator.gateway

@@ -1,5 +1,6 @@
 import { copySettings, type Application } from '../application.js';
 import type { Setting } from '../properties/setting.js';
+import { encodeLoginPart } from './login.js';
 import { importClientTls } from './tls.js';
 
 const UPSTREAM = ['policies', 'upstream'];
@@ -30,7 +31,7 @@ function importProxy(proxy: Setting, { draft }: Application): void {
   const type = proxy.get('type').choice(['http', 'socks4', 'socks5']) ?? 'http';
   if (!host) return;
   if (type !== 'http') return draft.error(proxy.get('type'), 'only an HTTP proxy is supported');
-  const login = username && `${[username, password ?? ''].map(encodeURIComponent).join(':')}@`;
+  const login = username && `${[username, password ?? ''].map(encodeLoginPart).join(':')}@`;
   const url = `http://${login ?? ''}${host}${port ? `:${port}` : ''}`;
   draft.put([...UPSTREAM, 'proxy', 'url'], url, proxy);
   draft.put([...UPSTREAM, 'proxy', 'bypass'], bypass, proxy.get('non-proxy-hosts-pattern'));

@@ -1,7 +1,8 @@
 import type { Application } from '../application.js';
+import { encodeLoginPart } from './login.js';
 
 /** The Redis in which RequestRateLimiter keeps its buckets. Without one they are kept in memory. */
-export function importRedis({ all, draft }: Application): void {
+export function importRedis({ all, draft }: Application, toSave = false): void {
   // Spring Boot 3 moved these settings.
   const redis = all.get('spring.data.redis').or(all.get('spring.redis'));
   if (!redis.exists) return;
@@ -20,8 +21,16 @@ export function importRedis({ all, draft }: Application): void {
     'database',
   ].map((key) => redis.get(key).text());
   const secure = redis.get('ssl.enabled').flag() ?? redis.get('ssl').flag();
-  const login = password ? `${encodeURIComponent(username)}:${encodeURIComponent(password)}@` : '';
   const address = `${host.includes(':') && !host.startsWith('${') ? `[${host}]` : host}:${port}`;
-  const url = `${secure ? 'rediss' : 'redis'}://${login}${address}${database ? `/${database}` : ''}`;
-  draft.put(['server', 'redis'], redis.get('url').text() ?? url, redis);
+  const urlWith = (login: string) =>
+    `${secure ? 'rediss' : 'redis'}://${login}${address}${database ? `/${database}` : ''}`;
+  const user = encodeLoginPart(username);
+  const written = redis.get('url').text();
+  // Apart from the URL a password needs no encoding, so a variable can stay one.
+  if (toSave && written === undefined && redis.get('password').exists) {
+    const url = urlWith(user && `${user}@`);
+    return draft.put(['server', 'redis'], { url, password: password ?? '' }, redis);
+  }
+  const login = password ? `${user}:${encodeURIComponent(password)}@` : '';
+  draft.put(['server', 'redis'], written ?? urlWith(login), redis);
 }

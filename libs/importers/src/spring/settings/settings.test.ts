@@ -143,7 +143,10 @@ describe('the actuator', () => {
       { ...exposed, 'endpoint.gateway.access': 'READ_ONLY' },
       { gateway: 'read-only', health: false, prometheus: true },
     ],
-    [{ ...exposed, 'endpoint.gateway.enabled': true }, { gateway: 'unrestricted' }],
+    [
+      { ...exposed, 'endpoint.gateway.enabled': true, 'server.port': 9001 },
+      { gateway: 'unrestricted' },
+    ],
     [
       {
         ...exposed,
@@ -165,6 +168,13 @@ describe('the actuator', () => {
     ],
   ])('%j', async (management, expected) => {
     expect((await configOf({}, { management })).server.actuator).toMatchObject(expected);
+  });
+
+  test("is warned about when it is writable on the callers' port", async () => {
+    const management = { ...exposed, 'endpoint.gateway.enabled': true };
+    const { config, messages } = await loadSpring({}, { management });
+    expect(config.server.actuator.gateway).toBe('unrestricted');
+    expect(messages).toEqual([expect.stringContaining('lets every caller change routes')]);
   });
 
   test('stays off, and says so, when it is exposed without access', async () => {
