@@ -10,16 +10,22 @@ export const appId = scalarOf(
   (written) => (/^[!-+\--~]{1,128}$/.test(written) ? written : undefined),
 );
 
-const appKey = z.union([
-  nonEmptyText,
-  z.strictObject({
-    secret: nonEmptyText,
-    /** Reported with each use, so that an unused key can be told from a used one. */
-    id: nonEmptyText.optional(),
-    /** Unix time in milliseconds from which the key is refused. */
-    expiresAt: integer(0).optional(),
-  }),
-]);
+const appKey = z.union(
+  [
+    nonEmptyText,
+    z.strictObject({
+      secret: nonEmptyText,
+      /** Reported with each use, so that an unused key can be told from a used one. */
+      id: nonEmptyText.optional(),
+      /** Unix time in milliseconds from which the key is refused. */
+      expiresAt: integer(0).optional(),
+    }),
+  ],
+  {
+    error:
+      'expected a secret that is not empty, or a map with "secret" and "expiresAt" (Unix milliseconds)',
+  },
+);
 
 export const appSchema = z.strictObject({
   id: appId,

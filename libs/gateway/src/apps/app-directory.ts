@@ -34,6 +34,9 @@ export class AppDirectory {
   }
 }
 
+/** As seconds, these are the years from 2001 on; as milliseconds, all are before 1974. */
+const expiresInSeconds = ({ expiresAt = 0 }: AppKey) => expiresAt >= 1e9 && expiresAt < 1e11;
+
 /** An app with an error is left out. */
 export async function compileApps(apps: readonly App[], registry: Registry, slicer: Slicer) {
   const checks = registry.functions('appChecks');
@@ -63,6 +66,15 @@ export async function compileApps(apps: readonly App[], registry: Registry, slic
       report('warning', 'check', 'no plugin has its custom check, so it is refused', suggestion);
     } else if (app.auth !== 'custom' && app.auth !== 'none' && keys.length === 0) {
       report('warning', 'secrets', 'it has no secret, so it is refused');
+    }
+    if (keys.some(expiresInSeconds)) {
+      const suggestion = 'Give Unix time in milliseconds';
+      report(
+        'warning',
+        'secrets',
+        'an expiresAt is in seconds, so its secret has expired',
+        suggestion,
+      );
     }
     try {
       const addresses = app.allowIps.length > 0 ? compileAddressList(app.allowIps) : undefined;

@@ -1,6 +1,7 @@
 import {
   nameArguments,
   parsePart,
+  QUOTE_STEP,
   splitStep,
   suggestName,
   type ConfigPath,
@@ -60,6 +61,15 @@ function bindArguments(
   });
 }
 
+/** YAML cuts `[Method=GET, POST]` into two steps, of which the second has no name like a step's. */
+function looksLikeArgument(written: Step, path: ConfigPath): boolean {
+  return (
+    typeof written === 'string' &&
+    Number(path.at(-1)) > 0 &&
+    !/=|^[A-Z][a-z]\w*$|^[a-z]+[A-Z]\w*$/.test(written)
+  );
+}
+
 export async function compileStep<Compiled>(
   kind: StepKind<Compiled>,
   written: Step,
@@ -74,7 +84,8 @@ export async function compileStep<Compiled>(
       return { name, written, compiled: kind.standIn };
     }
     const suggestion =
-      suggestName(name, definitions.keys()) ?? 'If a plugin defines it, load that with --plugin';
+      (looksLikeArgument(written, path) ? QUOTE_STEP : suggestName(name, definitions.keys())) ??
+      'If a plugin defines it, load that with --plugin';
     itemContext.at({ path }).error(`unknown ${kind.noun} "${name}"`, { suggestion });
     return undefined;
   }

@@ -17,6 +17,8 @@ export interface PhaseFilter {
   onResponse?(exchange: Exchange, response: NonNullable<Exchange['response']>): MaybePromise<void>;
   /** True runs `onResponse` also on a final answer of a later filter, such as a redirect. */
   seesFinalResponse?: boolean;
+  /** For validation: a limit that counts by the verified caller, as told or for want of a key. */
+  countsByCaller?: 'stated' | 'default';
   around?: undefined;
 }
 
@@ -29,6 +31,7 @@ export interface AroundFilter {
   onRequest?: undefined;
   onResponse?: undefined;
   seesFinalResponse?: undefined;
+  countsByCaller?: undefined;
 }
 
 export type Filter = PhaseFilter | AroundFilter;

@@ -1,4 +1,4 @@
-import { splitAtCommas, type CorsRule } from '@portico/config';
+import { splitAtCommas, type ConfigPath, type CorsRule } from '@portico/config';
 import { compilePathPattern, compileRegex, quoteRegex, type PathPattern } from '@portico/patterns';
 import type { CompileContext } from '../compile/context.js';
 import { defineGlobalFilter } from '../definitions/definitions.js';
@@ -89,6 +89,18 @@ interface Entry {
   check: ReturnType<typeof compileRule>;
 }
 
+function warnOfUnusableOrigins(rule: CorsRule, path: ConfigPath, context: CompileContext): void {
+  for (const origin of rule.allowedOrigins) {
+    if (/^(?:\*|null|[\w.+-]+:\/\/[^/*?#]*\/?)$/.test(origin)) continue;
+    context.warn(`no browser sends the origin "${origin}"`, {
+      path: [...path, 'allowedOrigins'],
+      suggestion: origin.includes('*')
+        ? 'A wildcard belongs in allowedOriginPatterns'
+        : 'Write a scheme and a host with no path, as in https://app.example.com',
+    });
+  }
+}
+
 function compileEntries(context: CompileContext): Entry[] {
   return context.policies.cors.flatMap((rule, index) => {
     const path = ['policies', 'cors', index];
@@ -96,6 +108,7 @@ function compileEntries(context: CompileContext): Entry[] {
       const suggestion = 'List the origins, or use allowedOriginPatterns';
       context.warn(`${CONTRADICTION}, so cross-origin calls fail with 500`, { path, suggestion });
     }
+    warnOfUnusableOrigins(rule, path, context);
     try {
       const check = compileRule(rule);
       return rule.paths.map((each) => ({

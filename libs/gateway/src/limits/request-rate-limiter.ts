@@ -16,6 +16,7 @@ import {
 } from '../routing/arguments.js';
 import {
   compileRequestValue,
+  isOfVerifiedCaller,
   isRequestValue,
   type RequestValue,
 } from '../routing/request-values.js';
@@ -44,6 +45,13 @@ function compileResolver(name: string | undefined, context: CompileContext): Req
   const selector =
     ownValue(USUAL_RESOLVERS, name) ?? (isRequestValue(name) ? name : `resolver:${name}`);
   return plugged.get(name) ?? compileRequestValue(selector, context);
+}
+
+function countsByCaller(name: string | undefined, { runtime }: CompileContext) {
+  const plugged = runtime.registry.functions('keyResolvers');
+  if (name === undefined) return plugged.size === 1 ? undefined : 'default';
+  const selector = ownValue(USUAL_RESOLVERS, name) ?? name;
+  return !plugged.has(name) && isOfVerifiedCaller(selector) ? 'stated' : undefined;
 }
 
 const limiterArguments = z.strictObject({
@@ -156,6 +164,9 @@ export const requestRateLimiter = defineFilter({
       });
     }
 
-    return { onRequest: (exchange) => andThen(readKey(exchange), (key) => limitBy(exchange, key)) };
+    return {
+      countsByCaller: countsByCaller(args.keyResolver, context),
+      onRequest: (exchange) => andThen(readKey(exchange), (key) => limitBy(exchange, key)),
+    };
   },
 });

@@ -8,7 +8,11 @@ import { andThen, type MaybePromise } from '../definitions/maybe-promise.js';
 import type { Exchange } from '../exchange/exchange.js';
 import type { Failure } from '../exchange/failure.js';
 import { atArgument, refusal, regexArgument } from '../routing/arguments.js';
-import { compileRequestValue, type RequestValue } from '../routing/request-values.js';
+import {
+  compileRequestValue,
+  isOfVerifiedCaller,
+  type RequestValue,
+} from '../routing/request-values.js';
 import { refuse } from './admission.js';
 import { compileConditions, when } from './conditions.js';
 import { boundedKey, storeFields } from './store.js';
@@ -134,8 +138,10 @@ export async function compileLimit<Given extends Exception, Rule>(
 
   const limit = (exchange: Exchange) =>
     andThen(readKey(exchange), (value) => limitBy(exchange, value));
-  if (args.when.length === 0) return { onRequest: limit };
+  const countsByCaller = args.key.some(isOfVerifiedCaller) ? 'stated' : undefined;
+  if (args.when.length === 0) return { onRequest: limit, countsByCaller };
   return {
+    countsByCaller,
     onRequest: (exchange) =>
       andThen(applies(exchange), (holds) => (holds ? limit(exchange) : undefined)),
   };

@@ -7,6 +7,7 @@ import { findHiddenRoutes } from './hidden-routes.js';
 import { hintOf } from './route-index.js';
 
 type Finding = Pick<Problem, 'message' | 'suggestion'> & { route: Route };
+type FilterStep = CompiledRoute['filters'][number];
 
 function* hiddenRoutes({ routes }: Table): Generator<Finding> {
   for (const { hidden, by } of findHiddenRoutes(routes)) {
@@ -47,28 +48,59 @@ function* deadForwards({ routes, handlers }: Table): Generator<Finding> {
   }
 }
 
-function* filtersBeforeAccess({ routes }: Table): Generator<Finding> {
+const verifiesCaller = ({ name }: FilterStep) => /Auth$|^Introspect$/.test(name);
+const checksAccess = (step: FilterStep) =>
+  verifiesCaller(step) || /^(?:Allow|Deny)Ips$/.test(step.name);
+
+function adviceToMove({ written }: FilterStep, behind: FilterStep): string {
+  return typeof written !== 'string' && written.order !== undefined
+    ? `Remove its "order", which a Spring file has once it is converted, and list it after ${behind.name}`
+    : `List it after ${behind.name}`;
+}
+
+function* cachesBeforeAccess({ routes }: Table): Generator<Finding> {
   for (const { route, filters } of routes) {
     const cache = filters.findIndex(({ name }) => name === 'LocalResponseCache');
-    const skipped = filters
-      .slice(cache + 1)
-      .find(({ name }) => /Auth$|^Introspect$|^IpAccess$/.test(name));
-    if (cache < 0 || !skipped) continue;
+    const skipped = cache >= 0 && filters.slice(cache + 1).find(checksAccess);
+    if (!skipped) continue;
     yield {
       route,
       message: `LocalResponseCache comes before ${skipped.name}, so cached answers skip that check`,
-      suggestion: `List it after ${skipped.name}`,
+      suggestion: adviceToMove(filters[cache]!, skipped),
     };
   }
 }
 
+function* limitsWithoutCaller({ routes }: Table): Generator<Finding> {
+  for (const { route, filters } of routes) {
+    const check = filters.find(verifiesCaller);
+    for (const step of filters) {
+      if (step === check) break;
+      const { countsByCaller } = step.compiled;
+      if (countsByCaller && check) {
+        yield {
+          route,
+          message: `${step.name} counts by the verified caller but comes before ${check.name}, so no call has its key`,
+          suggestion: adviceToMove(step, check),
+        };
+      } else if (countsByCaller === 'default') {
+        yield {
+          route,
+          message: `${step.name} names no keyResolver and nothing verifies the caller, so no call has a key and by default all get 403`,
+          suggestion: 'Name one, such as ip; a KeyResolver bean in Java does not come along',
+        };
+      }
+    }
+  }
+}
+
+const INSPECTIONS = [hiddenRoutes, deadForwards, cachesBeforeAccess, limitsWithoutCaller];
+
 export function inspectRoutes(table: Table): Problem[] {
   const positions = new Map(table.config.routes.map(({ id }, position) => [id, position]));
-  return [...hiddenRoutes(table), ...deadForwards(table), ...filtersBeforeAccess(table)].map(
-    ({ route, ...finding }) => ({
-      severity: 'warning',
-      path: ['routes', positions.get(route.id)!],
-      ...finding,
-    }),
-  );
+  return INSPECTIONS.flatMap((inspect) => [...inspect(table)]).map(({ route, ...finding }) => ({
+    severity: 'warning',
+    path: ['routes', positions.get(route.id)!],
+    ...finding,
+  }));
 }

@@ -90,3 +90,8 @@ export function compileRequestValue(selector: string, context: CompileContext): 
     suggestion: suggestName(selector, Object.keys(PLAIN)) ?? `Use ${known.join(', ')}`,
   });
 }
+
+/** Whether only a filter that has checked a credential can supply the value. */
+export function isOfVerifiedCaller(selector: string): boolean {
+  return /^(?:principal$|claim *:)/.test(selector);
+}

@@ -46,7 +46,12 @@ export const respond = defineFilter({
     contentType: headerValue.optional(),
     headers: z.record(headerName, headerValue).default({}),
   }),
-  compile({ status, body, contentType, headers }) {
+  compile({ status, body, contentType, headers }, context) {
+    if (contentType && !/^[\w.+-]+\/[\w.+-]+ *(?:;|$)/.test(contentType)) {
+      context.warn(`"${contentType}" is taken as the content type, which it is not`, {
+        suggestion: 'For a body with a comma, use the form with "name" and "args"',
+      });
+    }
     const isText = typeof body === 'string';
     const bytes = Buffer.from(isText ? body : JSON.stringify(body));
     const template = createResponse(status, headers, bytes);

@@ -76,10 +76,12 @@ export const redirectTo = defineFilter({
   shortcut: ['status', 'url', 'includeRequestParams'],
   args: z.strictObject({
     status: statusBetween(300, 399),
-    url: nonEmptyText.describe('Absolute or relative.'),
+    url: nonEmptyText.describe('Absolute or relative, without variables.'),
     includeRequestParams: flag.default(false).describe("Appends the request's query."),
   }),
-  compile({ status, url, includeRequestParams }) {
+  compile({ status, url, includeRequestParams }, context) {
+    const [variable] = /\{\*?\w+\}/.exec(url) ?? [];
+    if (variable) context.warn(`it fills in no variables, so ${variable} is sent as written`);
     const [address = '', fragment = ''] = encodeNonAscii(url).split(/(#.*)/);
     const separator = address.includes('?') ? '&' : '?';
     return {
