@@ -63,6 +63,10 @@ const APPLICATION_KEYS: Record<string, string> = {
   'spring.cloud.nacos.config': `Nacos is not asked for config, so ${COPY_IT}`,
   'spring.cloud.consul.config': `Consul is not asked for config, so ${COPY_IT}`,
   'spring.cloud.kubernetes.config': `no ConfigMap is read, so ${COPY_IT}`,
+  'eureka.client.tls':
+    'Eureka gets no client certificate; give the registry a "ca" in a Portico file',
+  'eureka.client.use-dns-for-fetching-service-urls': 'list the servers in service-url',
+  'eureka.client.fetch-remote-regions-registry': 'only the local region is looked up',
   'spring.cloud.zookeeper': 'only Dubbo services are looked up in ZooKeeper',
   'spring.cloud.loadbalancer.configurations': 'instances take turns',
   'spring.cloud.loadbalancer.health-check': 'give the service a health check in a Portico file',

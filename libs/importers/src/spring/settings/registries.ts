@@ -12,6 +12,15 @@ interface RegistryReader {
 
 const isOff = (setting: Setting) => setting.get('enabled').flag() === false;
 
+/** The URLs of each zone of the client's region, in order. A zone without any has the default ones. */
+function eurekaServers(client: Setting): string {
+  const urls = client.get('service-url');
+  const usual = urls.get('defaultZone').text() ?? 'http://localhost:8761/eureka/';
+  const region = client.get('region').text() ?? 'us-east-1';
+  const zones = client.get('availability-zones').get(region).texts() ?? [];
+  return [...new Set(zones.map((zone) => urls.get(zone).text() ?? usual))].join() || usual;
+}
+
 const readers: Record<RegistryType, RegistryReader> = {
   eureka: {
     key: 'eureka.client',
@@ -19,7 +28,7 @@ const readers: Record<RegistryType, RegistryReader> = {
       if (client.get('fetch-registry').flag() === false) return undefined;
       const seconds = client.get('registry-fetch-interval-seconds').text();
       return {
-        servers: client.get('service-url.defaultZone').text() ?? 'http://localhost:8761/eureka/',
+        servers: eurekaServers(client),
         refresh: seconds && `${seconds}s`,
       };
     },

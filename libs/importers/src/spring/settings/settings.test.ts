@@ -201,6 +201,16 @@ describe('discovery', () => {
     ],
     [
       {
+        'eureka.client': {
+          region: 'eu',
+          'availability-zones': { eu: 'east,west', us: 'far' },
+          'service-url': { west: 'http://w.test/', east: 'http://e.test/', far: 'http://f.test/' },
+        },
+      },
+      { eureka: { servers: ['http://e.test/', 'http://w.test/'] } },
+    ],
+    [
+      {
         'spring.cloud.nacos': {
           'server-addr': 'n.test:8848',
           username: 'u',
