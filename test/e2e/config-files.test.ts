@@ -82,11 +82,16 @@ test('a limit that is no number is refused in one line', async () => {
   });
 });
 
-test("validate refuses a listener's certificate that an agent could not start with", async () => {
+test("validate warns of a listener's certificate that is not at hand, and refuses a broken one", async () => {
   const file = folder.write(
     'tls.yml',
     'portico: 1\nserver:\n  tls:\n    certificates:\n      - { cert: no.pem, key: no.key }\n',
   );
+  expect(await runPortico(['validate', file])).toMatchObject({
+    status: 0,
+    stderr: expect.stringMatching(/tls.yml:5:\d+: warning: server.tls: .*no.pem/),
+  });
+  folder.write('no.pem', 'no certificate');
   expect(await runPortico(['validate', file])).toMatchObject({
     status: 1,
     stderr: expect.stringMatching(/tls.yml:5:\d+: error: server.tls: .*no.pem/),

@@ -95,7 +95,9 @@ export function checkCertificates({ tls }: ListenerSettings, baseDirectory: stri
       return [];
     } catch (error) {
       const at = ['server', 'tls', 'certificates', index];
-      return [{ severity: 'error', path: at, message: `server.tls: ${describeError(error)}` }];
+      // Private keys are rarely at hand where a file is checked.
+      const severity = error instanceof Error && 'syscall' in error ? 'warning' : 'error';
+      return [{ severity, path: at, message: `server.tls: ${describeError(error)}` }];
     }
   });
 }
