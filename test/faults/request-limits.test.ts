@@ -56,6 +56,10 @@ function configWith(moreFlows: object = {}) {
       output: { body: '$a.rounds.length()' },
     },
     'nested-loops': { nodes: { a: { each: 1000, nodes: { b: { each: 1000 } } } } },
+    gather: {
+      nodes: { a: { each: { in: '$int input.query.n', parallel: 100 }, ...patient('/reply') } },
+      output: { body: '$a.rounds.length()' },
+    },
     late: { nodes: { a: { each: 2, ...patient('/late') } }, output: { body: { done: true } } },
     waiting: { nodes: { a: patient('/never') } },
     busy: scripted(`const end = Date.now() + ${asked}; while (Date.now() < end); return {};`),
@@ -317,6 +321,22 @@ describe('what a body within the limit holds', () => {
       });
     expect((await sendParts(1000)).status).toBe(200);
     expect(await sendParts(most(part.length))).toEqual(refusal(400, 'limit of 1000 parts'));
+  });
+});
+
+describe('the replies of one flow together', () => {
+  useAgent({ heap: 128, resident: 512 });
+  const body = Buffer.from(JSON.stringify('x'.repeat(15 * MEGABYTE)));
+
+  test.each([
+    ['plain', { body }],
+    ['compressed', { headers: { 'content-encoding': 'gzip' }, body: zlib.gzipSync(body) }],
+  ])('%s', async (_, each) => {
+    reply = each;
+    expect(await agent.call('/gather?n=4')).toEqual({ status: 200, text: '4' });
+    expect(await agent.call('/gather?n=1000')).toEqual(
+      refusal(500, `limit of ${64 * MEGABYTE} bytes`),
+    );
   });
 });
 

@@ -28,11 +28,12 @@ export interface HttpReply {
   body: Buffer;
 }
 
-/** Rejects with a `CallError` if there is no reply. */
+/** Rejects with a `CallError` if there is no reply. `countBytes` hears of each piece that arrives. */
 export type SendHttp = (
   request: HttpRequest,
   link: RunLink,
   timeoutMs: number,
+  countBytes: (bytes: number) => void,
 ) => Promise<HttpReply>;
 
 /** @param connect gives the way to `http://host:port` or `lb://name`, through the node's filters */
@@ -71,10 +72,22 @@ export function httpCaller(connect: (origin: string, site: Site) => Promise<Send
         };
 
         return async (timeoutMs) => {
-          const reply = await send(outgoing, run.link, timeoutMs);
-          if ((run.bytesReceived += reply.body.length) > maxBytes) {
-            throw new FlowError(`the replies of the flow are over the limit of ${maxBytes} bytes`);
+          let counted = 0;
+          const countBytes = (bytes: number) => {
+            counted += bytes;
+            if ((run.bytesReceived += bytes) <= maxBytes) return;
+            run.stop(
+              new FlowError(`the replies of the flow are over the limit of ${maxBytes} bytes`),
+            );
+          };
+          let reply: HttpReply | undefined;
+          try {
+            reply = await send(outgoing, run.link, timeoutMs, countBytes);
+          } finally {
+            // Only what is kept counts from here on.
+            countBytes((reply?.body.length ?? 0) - counted);
           }
+          run.throwIfStopped();
           const replyHeaders = objectFromLines(reply.headers);
           const [type] = repeatsOf(replyHeaders['CONTENT-TYPE']) as string[];
           return {

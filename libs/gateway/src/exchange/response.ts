@@ -43,7 +43,11 @@ export function responseTooLarge(limit: number): FailureError {
 }
 
 /** Holds the whole body in memory, still in its content encoding. It can be sent afterwards. */
-export function bufferResponse(response: Response, limit: number): Promise<Buffer> {
+export function bufferResponse(
+  response: Response,
+  limit: number,
+  onBytes?: (count: number) => void,
+): Promise<Buffer> {
   const { body } = response;
   if (!(body instanceof BodyStream)) return Promise.resolve(body ?? Buffer.alloc(0));
   return new Promise((resolve, reject) => {
@@ -51,6 +55,7 @@ export function bufferResponse(response: Response, limit: number): Promise<Buffe
     body.pipe({
       write(chunk) {
         chunks.push(chunk);
+        onBytes?.(chunk.length);
         if (chunks.length <= limit) return true;
         reject(responseTooLarge(limit));
         body.cancel();

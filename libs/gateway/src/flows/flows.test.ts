@@ -199,6 +199,24 @@ describe('calls', () => {
     });
   });
 
+  test('are broken off when together they pass that size, before any has ended', async () => {
+    const upstream = await startUpstream((_, response) => response.write('x'.repeat(400)));
+    const nodes = { a: upstream.url, b: upstream.url, c: upstream.url };
+    const gateway = await startFlow({ nodes }, { policies: { flows: { maxBytes: 1000 } } });
+    expect((await gateway.send('/')).json().message).toContain('over the limit of 1000 bytes');
+  });
+
+  test('that have failed do not count towards it', async () => {
+    const upstream = await startUpstream((_, response) =>
+      upstream.requests.length < 3
+        ? response.write('x'.repeat(600), () => response.destroy())
+        : reply(response, 'x'.repeat(600)),
+    );
+    const nodes = { a: { http: upstream.url, retries: 2 } };
+    const gateway = await startFlow({ nodes }, { policies: { flows: { maxBytes: 1000 } } });
+    expect((await gateway.send('/')).status).toBe(200);
+  });
+
   test('read compressed replies, other charsets and +json types', async () => {
     const gbk = Buffer.concat([
       Buffer.from('<?xml version="1.0" encoding="GBK"?><a>'),

@@ -31,7 +31,7 @@ export async function connectHttp(
 ): Promise<SendHttp> {
   const upstream = await withFilters(await context.target(origin), site, context);
   const limit = context.policies.requests.bufferLimit;
-  return async ({ method, target, headers, body }, runLink, timeoutMs) => {
+  return async ({ method, target, headers, body }, runLink, timeoutMs, onBytes) => {
     const link = runLink as ExchangeLink;
     const request = {
       method,
@@ -41,12 +41,13 @@ export async function connectHttp(
     };
     link.beginCall();
     try {
-      const reply = await callTarget(upstream, request, { limit, timeoutMs, parent: link.parent });
+      const options = { limit, timeoutMs, parent: link.parent, onBytes };
+      const reply = await callTarget(upstream, request, options);
       return {
         status: reply.status,
         headers: reply.headers.raw.map(decodeHeaderText),
         body: reply.headers.has('content-encoding')
-          ? await readResponseBody(reply, limit)
+          ? await link.inTurn(() => readResponseBody(reply, limit))
           : reply.body,
       };
     } catch (error) {

@@ -1,6 +1,6 @@
 import type { RunLink } from '@portico/flow';
 import { Exchange } from '../exchange/exchange.js';
-import { failure } from '../exchange/failure.js';
+import { failure, FailureError } from '../exchange/failure.js';
 
 const FLOW_ENDED = failure('client-left', 'The flow has ended');
 
@@ -10,6 +10,7 @@ export class ExchangeLink implements RunLink {
   readonly parent: Exchange;
   private callsUnderWay = 0;
   private waitingSince = 0;
+  private lastTurn: Promise<unknown> | undefined;
 
   constructor(readonly exchange: Exchange) {
     this.parent = new Exchange(exchange.request, exchange.headers);
@@ -20,6 +21,17 @@ export class ExchangeLink implements RunLink {
 
   abort(): void {
     this.parent.interrupt(FLOW_ENDED);
+  }
+
+  /** For decompressing: many small replies at once could fill the memory before they are counted. */
+  inTurn<T>(work: () => Promise<T>): Promise<T> {
+    const begin = () => {
+      if (this.parent.interruption) throw new FailureError(this.parent.interruption);
+      return work();
+    };
+    const turn = (this.lastTurn ?? Promise.resolve()).then(begin, begin);
+    this.lastTurn = turn;
+    return turn;
   }
 
   /** Time in which any call is under way counts as the upstreams'. */

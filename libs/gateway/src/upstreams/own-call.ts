@@ -14,6 +14,8 @@ export interface OwnCallOptions {
   timeoutMs?: number;
   /** The call is broken off when this exchange is interrupted. */
   parent?: Exchange;
+  /** Hears of each piece of a streamed answer. */
+  onBytes?: (count: number) => void;
 }
 
 export interface WholeResponse {
@@ -35,7 +37,7 @@ export function targetAt(sender: Sender, origin: Origin): Target {
 export async function callTarget(
   target: Target,
   request: RequestDescription,
-  { limit, timeoutMs, parent }: OwnCallOptions,
+  { limit, timeoutMs, parent, onBytes }: OwnCallOptions,
 ): Promise<WholeResponse> {
   if (parent?.interruption) throw new FailureError(parent.interruption);
   const exchange = createExchange(request);
@@ -54,7 +56,7 @@ export async function callTarget(
     await new Promise<void>((resolve) => target.send(exchange, resolve));
     const { response } = exchange;
     if (!response) throw new FailureError(exchange.failure!);
-    const body = await bufferResponse(response, limit);
+    const body = await bufferResponse(response, limit, onBytes);
     exchange.status = response.status;
     return {
       status: response.status,
