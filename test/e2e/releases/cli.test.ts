@@ -1,5 +1,6 @@
 import { expect, test, vi } from 'vitest';
 import { useFleet } from '../fleet/support/fleet.js';
+import { startProxy } from '../fleet/support/relay.js';
 import { Workspace } from '../../../apps/control-plane/src/releases/test-support/workspace.js';
 import { runPortico } from '../../support/portico.js';
 import { freePort } from '../../support/scratch.js';
@@ -107,7 +108,9 @@ test('in prod, apply waits for the approval and the same command then publishes'
 test('a refusal exits with 1 and names the cause; wrong usage exits with 2', async () => {
   const { portico } = await pipeline();
   const file = fleet.folder.write('bad.yaml', shop('shop').replace('StripPrefix', 'StripPrefx'));
-  const invalid = await portico(['apply', file, '--json'], { BACKEND: 'http://127.0.0.1:9' });
+  const invalid = await portico(['apply', file, '--json', '--path-prefix', '/v2'], {
+    BACKEND: 'http://127.0.0.1:9',
+  });
   expect(invalid.status).toBe(1);
   expect(invalid.stderr).toContain(
     'bad.yaml:10:30: error: route "orders": unknown filter "StripPrefx". Did you mean',
@@ -115,6 +118,7 @@ test('a refusal exits with 1 and names the cause; wrong usage exits with 2', asy
   expect(invalid.stderr).toContain(
     'BACKEND is taken from the environment dev, not from this shell',
   );
+  expect(invalid.stderr).toContain('--path-prefix are ignored');
   expect(JSON.parse(invalid.stdout).error.code).toBe('BAD_INPUT');
 
   const refusals = [
@@ -132,4 +136,16 @@ test('a refusal exits with 1 and names the cause; wrong usage exits with 2', asy
       stderr: expect.stringContaining(message),
     });
   }
+});
+
+test('a proxy may be written as host:port, and one elsewhere is not asked for loopback', async () => {
+  const { portico } = await pipeline();
+  const proxy = fleet.own(await startProxy());
+  const { host, port } = new URL(proxy.url);
+  expect(await portico(['export'], { HTTP_PROXY: host })).toMatchObject({ status: 0 });
+  expect(proxy.tunnels).toMatchObject([{ to: new URL(fleet.plane.url).host }]);
+  // The same proxy, by an address that does not read as this machine's.
+  const elsewhere = `http://[::ffff:127.0.0.1]:${port}`;
+  expect(await portico(['export'], { HTTP_PROXY: elsewhere })).toMatchObject({ status: 0 });
+  expect(proxy.tunnels).toHaveLength(1);
 });

@@ -1,6 +1,9 @@
-import { EnvHttpProxyAgent, request } from 'undici';
+import { request, type Dispatcher } from 'undici';
 import { isRecord } from '@portico/config';
 import { CommandError } from '../cli-support/errors.js';
+import { dispatcherFor } from './dispatcher.js';
+
+const UNTRUSTED_CERTIFICATE = /SELF_SIGNED|UNABLE_TO_(VERIFY|GET_ISSUER)/;
 
 export interface RemoteOptions {
   url: string;
@@ -35,12 +38,13 @@ function parseAnswer<Data>(text: string): Answer<Data> {
 
 /** The GraphQL API of one environment, through `HTTPS_PROXY` if that is set. */
 export class ApiClient {
-  private readonly dispatcher = new EnvHttpProxyAgent();
+  private readonly dispatcher: Dispatcher;
   private readonly endpoint: URL;
 
   constructor(private readonly options: RemoteOptions) {
     this.endpoint = new URL(options.url);
     this.endpoint.pathname = this.endpoint.pathname.replace(/(\/graphql)?\/*$/, '/graphql');
+    this.dispatcher = dispatcherFor(this.endpoint);
   }
 
   /** Every operation gets the variable `$environment`. */
@@ -73,7 +77,10 @@ export class ApiClient {
       return { status: response.statusCode, text: await response.body.text() };
     } catch (error) {
       const { message, code } = error as NodeJS.ErrnoException;
-      throw new Refusal(`No answer from ${endpoint.origin}: ${message || code}`, {
+      const hint = UNTRUSTED_CERTIFICATE.test(code ?? '')
+        ? '. If it has a private certificate authority, name its file in NODE_EXTRA_CA_CERTS.'
+        : '';
+      throw new Refusal(`No answer from ${endpoint.origin}: ${message || code}${hint}`, {
         code: 'UNAVAILABLE',
       });
     }

@@ -70,6 +70,15 @@ export class OutgoingFile {
       (problem) => source.format !== 'portico' || problem.file,
     );
 
+    if (
+      (upstream ?? pathPrefix) !== undefined &&
+      source.format !== 'openapi' &&
+      !hasErrors(problems)
+    ) {
+      const message = '--upstream and --path-prefix are ignored, as this is not an OpenAPI file';
+      problems.push({ severity: 'warning', path: [], file, message });
+    }
+
     const passedOver = new Set<string>();
     substituteVariables(
       source.portable,
