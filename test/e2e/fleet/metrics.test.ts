@@ -170,6 +170,7 @@ describe('charts', () => {
     [`traffic(environment: "dev", from: "${ago(2 * DAY)}", stepSeconds: 60)`, '1500 points'],
     ['traffic(environment: "dev", stepSeconds: 0)', 'multiple of 10'],
     ['trafficBreakdown(environment: "dev", by: APP, limit: 201)', '1 to 200'],
+    ['traffic(environment: "dev", filter: { statusClass: 500 })', '5 for 5xx'],
   ])('refuses an impossible query (%#)', async (field, message) => {
     const { owner } = await fleet.tenant();
     expect(await owner.errorOf(`{ ${field} { __typename } }`)).toMatchObject({
@@ -197,6 +198,20 @@ describe('for releases', () => {
       staged: { requests: 5, errorRate: 1 },
       rest: { requests: 20, errorRate: 0 },
     });
+  });
+
+  test('and only with the agents of their own groups', async () => {
+    const { tenant, east, west, inTenant, environmentId } = await reporting();
+    await tenant.addGroup('internal');
+    const { secret } = await tenant.token('internal');
+    const inside = fleet.own(await joinAs(fleet.plane.url, secret, { name: 'inside' }));
+    const since = new Date();
+    await west.report({ series: [series({ calls: 20 })] });
+    await inside.report({ series: [series({ calls: 80, status: 500 })] });
+    const staged = { agentIds: [east.welcome.agentId], release: 2, since };
+    expect(
+      await inTenant((tx) => fleet.plane.get(TrafficComparison).compare(tx, environmentId, staged)),
+    ).toMatchObject({ rest: { requests: 20, errorRate: 0 } });
   });
 
   test('the sample of request shapes is bounded, and a busy route leaves room for a quiet one', async () => {

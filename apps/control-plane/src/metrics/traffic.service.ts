@@ -23,6 +23,12 @@ function only(value: string | number | null | undefined): string[] | undefined {
 
 function selectionOf(ctx: EnvironmentContext, args: TrafficArgs): Selection & TimeWindow {
   const { routeId, appId, agentId, status, statusClass, refusal } = args.filter ?? {};
+  if (typeof statusClass === 'number' && (statusClass < 0 || statusClass > 9)) {
+    throw badInput(
+      `A status class is one digit, such as 5 for 5xx, not ${statusClass}.`,
+      'statusClass',
+    );
+  }
   return {
     ...resolveWindow(args),
     environmentId: ctx.environment.id,
