@@ -1,4 +1,4 @@
-import { CONFIG_FORMAT } from '@portico/config';
+import { CONFIG_FORMAT, substituteVariables } from '@portico/config';
 import {
   checkConfig,
   explainRequest,
@@ -23,9 +23,14 @@ function explainWith(table: Table, { method, url, headers }: ExplainArgs): Promi
   });
 }
 
-/** The route alone, with its filters. Undefined if they need a plugin or an agent's variable. */
+/** Hides what is still a variable: a secret or an agent's. A filter would take it for a capture. */
+const masked = (value: unknown) => substituteVariables(value, () => '***').document;
+
+/** The route alone, with its filters. Undefined if they need a plugin or a hidden value. */
 async function compileWhole({ sections }: Outlines, { route }: RouteOutline) {
-  const document = { ...sections, portico: CONFIG_FORMAT, routes: [route] };
+  const policies = masked(sections.policies);
+  const routes = [{ ...route, filters: masked(route.filters) }];
+  const document = { ...sections, portico: CONFIG_FORMAT, policies, routes };
   const { table } = await checkConfig(document, { origin: 'release' });
   return table?.routes.length ? table : undefined;
 }

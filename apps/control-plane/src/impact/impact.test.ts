@@ -53,6 +53,19 @@ describe('replay', () => {
     expect(await effectOf({}, { all }, { routeId: null })).toBe('GAINS_ROUTE null>all');
   });
 
+  test("a call changes its upstream with its service's targets", async () => {
+    const seen = { method: 'GET', host: 'api.test', path: '/a', appId: null, routeId: 'all' };
+    const using = (value) =>
+      outline({ all: { ...all, uri: 'lb://shop' } }, [{ kind: 'service', id: 'shop', value }]);
+    const targets = ['http://127.0.0.1:9'];
+    const effects = async (service) =>
+      replay([seen], await using({ targets }), await using(service));
+    expect(await effects({ targets, balance: 'least-requests' })).toEqual([]);
+    expect(await effects({ targets: ['http://127.0.0.1:10'] })).toMatchObject([
+      { effect: 'CHANGES_UPSTREAM', detail: 'The targets of the service shop change.' },
+    ]);
+  });
+
   test('default filters and the App predicate count', async () => {
     const policy = {
       kind: 'policy',
@@ -93,6 +106,26 @@ test('explain names the route, what it captured and why others passed', async ()
     upstream: { method: 'GET', url: 'http://127.0.0.1:9/7?x=1' },
   });
   await expect(explain(routes, { method: 'GET', url: 'no path' })).rejects.toThrow('not a path');
+});
+
+test("explain masks a secret and an agent's variable, and foresees no failure", async () => {
+  const filters = ['AddRequestHeader=Authorization, Bearer ${TOKEN}'];
+  const routes = await outline({ orders: { ...on('Path=/**'), filters } }, [
+    { kind: 'variable', id: 'TOKEN', value: { secret: true } },
+    {
+      kind: 'policy',
+      id: 'defaultFilters',
+      value: ['AddRequestHeader=X-Zone, ${PORTICO_VAR_ZONE}'],
+    },
+  ]);
+  const { answer, upstream } = await explain(routes, { method: 'GET', url: '/orders' });
+  expect(answer).toBeUndefined();
+  expect(upstream.headers).toEqual(
+    expect.arrayContaining([
+      { name: 'Authorization', value: 'Bearer ***' },
+      { name: 'X-Zone', value: '***' },
+    ]),
+  );
 });
 
 test("an app's description has the operations that admit it", async () => {

@@ -104,8 +104,18 @@ function differenceOf(
   const lost = accessLost(before, after, appId);
   if (lost) return lost;
   if (before.route.id !== after.route.id) return { effect: 'CHANGES_ROUTE' };
-  if (before.route.uri === after.route.uri) return undefined;
-  return { effect: 'CHANGES_UPSTREAM', detail: `From ${before.route.uri} to ${after.route.uri}.` };
+  if (before.route.uri !== after.route.uri) {
+    return {
+      effect: 'CHANGES_UPSTREAM',
+      detail: `From ${before.route.uri} to ${after.route.uri}.`,
+    };
+  }
+  const { service } = after;
+  if (!service || service.targets === before.service?.targets) return undefined;
+  return {
+    effect: 'CHANGES_UPSTREAM',
+    detail: `The targets of the service ${service.name} change.`,
+  };
 }
 
 async function effectOn(

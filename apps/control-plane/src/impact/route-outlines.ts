@@ -1,4 +1,5 @@
 import {
+  canonicalJson,
   isRecord,
   routeSchema,
   splitStep,
@@ -17,9 +18,13 @@ import { shareTheLoop } from '../quotas/share-the-loop.js';
 
 const GUARDS = new Set(['JwtAuth', 'Introspect', 'BasicAuth', 'AllowIps', 'DenyIps', 'Forbid']);
 
+const SERVICE_NAME = /^lb:(?:\w+:)?\/\/([^/?]+)/i;
+
 /** What decides whether a route takes a call and admits its caller. */
 export interface RouteOutline {
   route: Route;
+  /** The service that its `uri` names, and where that one's targets come from, as written. */
+  service?: { name: string; targets: string };
   apps: AppLists;
   /** Its other filters that turn callers away, by name and as written. */
   guards: { name: string; written: string }[];
@@ -32,6 +37,16 @@ export interface Outlines {
   sections: Document;
 }
 
+/** By their names in lower case. */
+function outlineServices({ services }: Document): Map<string, RouteOutline['service']> {
+  return new Map(
+    Object.entries(isRecord(services) ? services : {}).map(([name, service]) => {
+      const { targets = [], discovery = null } = isRecord(service) ? service : {};
+      return [name.toLowerCase(), { name, targets: canonicalJson([targets, discovery]) }];
+    }),
+  );
+}
+
 /** Secrets stay sealed, so nothing that is worked out from the result can reveal one. */
 export async function outlineRoutes(contents: readonly Content[]): Promise<Outlines> {
   const { document } = substituteVariables(
@@ -41,6 +56,7 @@ export async function outlineRoutes(contents: readonly Content[]): Promise<Outli
   const { routes: written = [], ...sections } = document as Document & { routes?: unknown[] };
   const { defaultFilters } = isRecord(sections.policies) ? sections.policies : {};
   const defaults = listOf(stepSchema).safeParse(defaultFilters).data ?? [];
+  const services = outlineServices(sections);
   const routes = new Map<string, RouteOutline>();
   for await (const entry of shareTheLoop(written)) {
     const route = routeSchema.safeParse(entry).data;
@@ -48,6 +64,7 @@ export async function outlineRoutes(contents: readonly Content[]): Promise<Outli
     const filters = [...(route.defaultFilters ? defaults : []), ...route.filters];
     routes.set(route.id, {
       route,
+      service: services.get(SERVICE_NAME.exec(route.uri)?.[1]?.toLowerCase() ?? ''),
       apps: filters.map((filter) => appsListedIn(filter)).filter((list) => list !== undefined),
       guards: filters
         .map((filter) => ({ name: splitStep(filter).name, written: JSON.stringify(filter) }))
