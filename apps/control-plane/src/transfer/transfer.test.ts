@@ -197,6 +197,17 @@ describe('import', () => {
     ]);
   });
 
+  test('names the secret variable that a FizzGate export cannot fill in', async () => {
+    const flows = { page: { output: { body: { key: '${KEY}' } } } };
+    await apply(file({ flows }, { variables: [{ name: 'KEY', value: 'hidden', secret: true }] }));
+    expect((await dev.call('exportConfig', { format: 'FIZZGATE' })).problems).toContainEqual(
+      expect.objectContaining({
+        itemId: 'page',
+        message: expect.stringContaining('KEY is a secret'),
+      }),
+    );
+  });
+
   test('reads OpenAPI, whose routes can be explained and described again', async () => {
     const text =
       'openapi: 3.0.0\ninfo: { title: Pets }\npaths: { "/pets/{id}": { get: { operationId: get } } }';
