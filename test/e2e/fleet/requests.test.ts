@@ -222,6 +222,19 @@ describe('online tests', () => {
     });
   });
 
+  test('a route that was taken offline can be tried before it comes back', async () => {
+    const tenant = await fleet.tenant();
+    await tenant.publish({ old: {} });
+    await tenant.ask(
+      'mutation { takeOffline(environment: "dev", items: [{ kind: ROUTE, id: "old" }]) { number } }',
+    );
+    const agent = await tenant.startAgent();
+    const input = { kind: 'ROUTE', id: 'old', path: '/old/1' };
+    expect([(await tenant.ask(RUN, { input })).status, await agent.call('/old/1')]).toEqual([
+      200, 404,
+    ]);
+  });
+
   test("a draft flow shows each node's input, output and timing, before anything is published", async () => {
     const tenant = await fleet.tenant();
     await tenant.save('VARIABLE', 'ID', { value: '7' });

@@ -1,7 +1,7 @@
 import { Injectable } from '@nestjs/common';
 import type { Trial, TrialResult } from '@portico/config';
 import { concernsGroup, groupsOfRoute, RequestError, runOnlineTest } from '@portico/protocol';
-import { itemsOfDraft } from '../drafts/draft-rows.js';
+import { findDraftItem, itemsOfDraft } from '../drafts/draft-rows.js';
 import { AgentDirectory, type OnlineAgent } from '../fleet/agent-directory.js';
 import { AgentRequests } from '../fleet/link/agent-requests.js';
 import {
@@ -137,9 +137,10 @@ export class OnlineTestsService {
   }
 
   private async prepare(tx: Transaction, environmentId: string, key: ItemKey) {
-    const draft = this.contents.open(
-      await this.contents.of(tx, await itemsOfDraft(tx, environmentId)),
-    );
+    // An offline item is not among those that would go live, but is tried before it comes back.
+    const tested = await findDraftItem(tx, environmentId, key);
+    const versions = [...(await itemsOfDraft(tx, environmentId)), ...(tested ? [tested] : [])];
+    const draft = this.contents.open(await this.contents.of(tx, versions));
     const items = itemsUnderTest(draft, key);
     const { document, problems } = documentForAgents(items);
     refuseErrors(
