@@ -1,5 +1,6 @@
 import { setTimeout as delay } from 'node:timers/promises';
 import { appSchema, type App } from '@portico/config';
+import { Slicer } from '@portico/gateway';
 import type { CredentialsMessage } from '@portico/protocol';
 import { z } from 'zod';
 import type { Logger } from '../log.js';
@@ -27,7 +28,7 @@ export class CredentialKeeper {
 
   receive(message: CredentialsMessage): Promise<void> {
     return this.inTurn(async () => {
-      const change = this.read(message);
+      const change = await this.read(message);
       const apps = message.complete || !this.apps ? new Map<string, App>() : this.apps;
       for (const id of change.removed) apps.delete(id);
       for (const app of change.apps) apps.set(app.id, app);
@@ -51,9 +52,12 @@ export class CredentialKeeper {
     });
   }
 
-  private read(message: CredentialsMessage): { apps: App[]; removed: string[] } {
+  /** In slices, because every new link brings all apps, while the agent is serving. */
+  private async read(message: CredentialsMessage): Promise<{ apps: App[]; removed: string[] }> {
+    const slicer = new Slicer();
     const change = { apps: [] as App[], removed: [...message.removed] };
     for (const entry of message.apps) {
+      if (slicer.due) await slicer.pause();
       const { data: app } = receivedApp.safeParse(entry);
       if (app) {
         change.apps.push(app);

@@ -54,6 +54,24 @@ test('an app of a later version is refused if unreadable, and holds up no other'
   expect(changes).toMatchObject([{ apps: [{ id: 'b' }], removed: ['a'] }]);
 });
 
+test('calls are served while a long list of apps is read', async () => {
+  const { credentials, served, cache } = keepers('many');
+  let read = 0;
+  const list = Array.from({ length: 5000 }, (_, index) => ({
+    id: `app${index}`,
+    get secrets() {
+      read = index + 1;
+      return ['s3cr3t'];
+    },
+  }));
+  const received = credentials.receive(apps(true, ...list));
+  const meanwhile = await new Promise((resolve) => setImmediate(() => resolve(read)));
+  await received;
+  expect(meanwhile).toBeLessThan(list.length);
+  expect(served.apps).toHaveLength(list.length);
+  await cache.settled();
+});
+
 test("a release reads PORTICO_VAR_* and nothing else of the agent's environment", async () => {
   const environment = { PORTICO_VAR_ZONE: 'east', PORTICO_TOKEN: 'private' };
   const { releases, served, cache } = keepers('variables', { environment });

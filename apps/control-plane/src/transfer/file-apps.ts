@@ -7,6 +7,7 @@ import {
 } from '@portico/config';
 import { checkConfig } from '@portico/gateway';
 import type { Apps, EnvironmentContext, Transaction } from '../platform.js';
+import { mapInSlices } from '../quotas/share-the-loop.js';
 
 export type NewApp = Parameters<Apps['create']>[2] & { appId: string };
 
@@ -55,9 +56,10 @@ export async function newAppsOf(
     places.map((index) => written[index]),
     variables,
   );
+  const parsed = await mapInSlices(filled.apps, (app) => appSchema.safeParse(app).data);
   // A custom app's check is a plugin's, which only the agents have.
-  const checkable = filled.apps.map((app) =>
-    isRecord(app) && appSchema.safeParse(app).data?.auth === 'custom'
+  const checkable = filled.apps.map((app, index) =>
+    isRecord(app) && parsed[index]?.auth === 'custom'
       ? { ...app, auth: 'none', check: undefined }
       : app,
   );
@@ -69,8 +71,9 @@ export async function newAppsOf(
     ...problem,
     path: problem.path.map((part, depth) => (depth === 1 ? places[Number(part)]! : part)),
   }));
-  const apps = filled.apps
-    .flatMap((app) => appSchema.safeParse(app).data ?? [])
-    .map(({ id, ...settings }) => ({ appId: id, ...settings }));
+  const apps = await mapInSlices(
+    parsed.filter((app) => app !== undefined),
+    ({ id, ...settings }) => ({ appId: id, ...settings }),
+  );
   return { apps, problems: [...notes, ...problems] };
 }

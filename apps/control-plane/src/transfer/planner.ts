@@ -4,6 +4,7 @@ import { isRecord } from '@portico/config';
 import type { DraftItem } from '../drafts/draft-item.entity.js';
 import { draftQuery, newVariablesFor } from '../drafts/draft-rows.js';
 import type { EnvironmentContext, Transaction } from '../platform.js';
+import { mapInSlices } from '../quotas/share-the-loop.js';
 import { ConfigChecker } from '../releases/items/config-checker.js';
 import { Contents, type Content } from '../releases/items/contents.js';
 import { countEdits, editsBetween } from '../releases/items/edit.js';
@@ -96,7 +97,7 @@ export class Planner {
     const variables = (source.variables ?? []).map((variable) =>
       variableItem(variable, known.get(keyOf({ kind: 'variable', id: variable.name }))),
     );
-    const made = [...source.items, ...variables].map((item) => {
+    const made = await mapInSlices([...source.items, ...variables], (item) => {
       const key = keyOf(item);
       if (source.hasEmptyServices && isEmptyService(item) && known.has(key)) return known.get(key)!;
       const position = item.kind === 'route' ? positions.get(item.id)! : '';
@@ -105,11 +106,7 @@ export class Planner {
       // "No difference" would confirm a guessed secret, so only an editor's are compared.
       const given = mayTrySecrets(ctx) ? undefined : make([]);
       if (given?.sealed) return given;
-      const versions = [
-        live.get(key),
-        draft.get(key),
-        ...pending.filter((each) => keyOf(each) === key),
-      ];
+      const versions = [live.get(key), draft.get(key), ...(pending.get(key) ?? [])];
       return make(versions.filter((version) => version !== undefined));
     });
     const needed = await this.contents.of(tx, await newVariablesFor(tx, environmentId, made));
@@ -119,8 +116,9 @@ export class Planner {
       (each) => each.kind === 'variable' || !source.removes(each),
     );
     const result = [...new Map([...byKey(kept), ...incoming]).values()];
-    const edits = editsBetween([...live.values()], result).map((edit) => ({
+    const edits = await mapInSlices(editsBetween([...live.values()], result), (edit) => ({
       ...edit,
+      replaced: live.get(keyOf(edit)),
       proposed: incoming.get(keyOf(edit)),
     }));
     return { edits, result, incoming, drafted: byKey(rows) };
@@ -136,13 +134,17 @@ export class Planner {
   }
 
   /** Matching these lets the same file lead to the same open change, secrets and all. */
-  private async pendingSecrets(tx: Transaction, environmentId: string): Promise<Content[]> {
+  private async pendingSecrets(tx: Transaction, environmentId: string) {
     const versions = await tx.rows<{ digest: string }>(
       `SELECT after AS digest FROM change_items item
        WHERE change_id IN (SELECT id FROM changes WHERE environment_id = $1 AND status = 'OPEN')
        AND (SELECT sealed FROM item_contents WHERE digest = item.after) IS NOT NULL`,
       [environmentId],
     );
-    return this.contents.of(tx, versions);
+    const pending = new Map<string, Content[]>();
+    for (const content of await this.contents.of(tx, versions)) {
+      pending.set(keyOf(content), [...(pending.get(keyOf(content)) ?? []), content]);
+    }
+    return pending;
   }
 }

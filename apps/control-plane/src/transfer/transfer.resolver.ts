@@ -3,6 +3,7 @@ import { Allow, badInput, Ctx, type EnvironmentContext } from '../platform.js';
 import { ItemDiff } from '../releases/items/item-diff.js';
 import { Exports } from './exports.js';
 import { Imports } from './imports.js';
+import { inBatches } from './in-batches.js';
 import { Promotions } from './promotions.js';
 import {
   ApplyArgs,
@@ -68,8 +69,8 @@ export class TransferResolver {
   items(
     @Parent() { items }: TransferPreview,
     @Args('limit', { type: () => Int, nullable: true }) limit?: number | null,
-  ): ItemDiff[] {
+  ): Promise<ItemDiff>[] {
     if (limit && limit < 0) throw badInput('The limit cannot be negative.', 'limit');
-    return items.slice(0, limit ?? undefined);
+    return inBatches(items.slice(0, limit ?? undefined));
   }
 }

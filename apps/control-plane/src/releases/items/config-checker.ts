@@ -14,6 +14,7 @@ import { checkConfig } from '@portico/gateway';
 import { AGENT_VARIABLE_PREFIX } from '@portico/protocol';
 import { FleetCompatibility } from '../../fleet/fleet-compatibility.js';
 import { Credentials, hasUnstorableText, type Transaction } from '../../platform.js';
+import { mapInSlices } from '../../quotas/share-the-loop.js';
 import { appsListedIn, isNamedApp } from './app-access.js';
 import { Contents, type Content } from './contents.js';
 import { isSecret } from './item-secrets.js';
@@ -99,7 +100,7 @@ export class ConfigChecker {
     { comingApps = [], withoutSecrets = false }: CheckOptions = {},
   ): Promise<Checked> {
     const opened = this.contents.open(contents);
-    const own = opened.map(problemsOfItem);
+    const own = await mapInSlices(opened, problemsOfItem);
     const sound = opened.filter((_, index) => own[index]!.length === 0);
     const items = withoutSecrets ? withholdSecrets(sound) : sound;
     const { document, problems: unset } = documentForAgents(items);
@@ -137,13 +138,14 @@ export class ConfigChecker {
     coming: string[],
   ) {
     const routes: unknown[] = Array.isArray(document.routes) ? document.routes : [];
-    const listed = routes.flatMap((route, index) =>
+    const ofRoutes = await mapInSlices(routes.entries(), ([index, route]) =>
       (isRecord(route) ? [route.filters].flat() : []).flatMap((filter, place) =>
         (appsListedIn(filter) ?? [])
           .filter(isNamedApp)
           .map((id) => ({ id, path: ['routes', index, 'filters', place] })),
       ),
     );
+    const listed = ofRoutes.flat();
     if (listed.length === 0) return [];
     const ids = [...new Set(listed.map(({ id }) => id))];
     const known = new Set([

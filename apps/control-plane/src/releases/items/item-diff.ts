@@ -33,6 +33,8 @@ export class ItemDiff implements Edit {
   after!: string | null;
   /** The content of `after`, when it is only previewed and so not stored. */
   proposed?: Content;
+  /** The content of `before`, when it has been loaded already. */
+  replaced?: Content;
 }
 
 @ObjectType()
@@ -87,9 +89,9 @@ export class ItemDiffResolver {
     return !!before && !!after && before.position !== after.position;
   }
 
-  private sides(ctx: RequestContext, { before, after, proposed }: ItemDiff) {
+  private sides(ctx: RequestContext, { before, after, proposed, replaced }: ItemDiff) {
     return Promise.all([
-      this.contents.batched(ctx, before),
+      replaced ?? this.contents.batched(ctx, before),
       proposed ?? this.contents.batched(ctx, after),
     ]);
   }
