@@ -18,7 +18,7 @@ async function agentsOfOtherGroups(
 ) {
   const rows = await tx.rows<{ id: string }>(
     `SELECT id FROM agents WHERE environment_id = $1
-     AND group_name NOT IN (SELECT group_name FROM agents WHERE id = ANY($2))`,
+     AND group_name NOT IN (SELECT group_name FROM agents WHERE id::text = ANY($2))`,
     [environmentId, agentIds],
   );
   return rows.map(({ id }) => id);
