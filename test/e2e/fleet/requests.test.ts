@@ -280,6 +280,20 @@ describe('online tests', () => {
     });
   });
 
+  test("no agent is said to lack a secret that is withheld from a viewer's check", async () => {
+    const tenant = await fleet.tenant();
+    await tenant.startAgent();
+    await tenant.save('VARIABLE', 'KEY', { value: 'hidden', secret: true });
+    const number = await tenant.submit({
+      shop: { filters: ['SetPath=/${KEY}/${PORTICO_VAR_ZONE}'] },
+    });
+    const viewer = await tenant.owner.addMember('viewer');
+    const { changeProblems } = await viewer.request(
+      `{ changeProblems(environment: "dev", number: ${number}) { message } }`,
+    );
+    expect(changeProblems).toEqual([{ message: expect.stringContaining('PORTICO_VAR_ZONE') }]);
+  });
+
   test('debug mode is switched on without a release, and ends by itself', async () => {
     const tenant = await fleet.tenant();
     await tenant.save('VARIABLE', 'ID', { value: '7' });

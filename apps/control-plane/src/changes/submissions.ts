@@ -15,6 +15,7 @@ import {
 } from '../releases/items/item-key.js';
 import { refuseErrors } from '../releases/items/item-problem.js';
 import { withEnvironmentLocked } from '../releases/items/lock.js';
+import { secretsKnownTo } from '../releases/items/withhold-secrets.js';
 import { ReleaseChecker } from '../releases/release-checker.js';
 import { draftEditorsOf } from './authors.js';
 import { record, UNSCHEDULED } from './change-events.js';
@@ -74,7 +75,7 @@ export class Submissions {
   submit(ctx: EnvironmentContext, input: ChangeInput): Promise<Change> {
     checkWording(input);
     return withEnvironmentLocked(this.db, ctx, async (tx) => {
-      const edits = await this.editsFromDraft(tx, ctx.environment.id, input.items);
+      const edits = await this.editsFromDraft(tx, ctx, input.items);
       return this.create(tx, ctx, { ...input, source: 'DRAFT', edits });
     });
   }
@@ -82,7 +83,7 @@ export class Submissions {
   takeOffline(ctx: EnvironmentContext, { items, title }: OfflineArgs): Promise<Change> {
     checkWording({ title });
     return withEnvironmentLocked(this.db, ctx, async (tx) => {
-      const edits = await this.editsToTakeOffline(tx, ctx.environment.id, items);
+      const edits = await this.editsToTakeOffline(tx, ctx, items);
       const change = await this.create(tx, ctx, { source: 'OFFLINE', title, edits });
       return this.publisher.publishIfApproved(tx, ctx, change);
     });
@@ -94,7 +95,7 @@ export class Submissions {
       const change = await findChange(tx, ctx.environment.id, number);
       await requireAllowed(tx, ctx, 'update', change);
       const earlier = await editsOfChange(tx, change);
-      const edits = await this.editsAfterUpdate(tx, change, earlier, input.items);
+      const edits = await this.editsAfterUpdate(tx, ctx, change, earlier, input.items);
       const before = { title: change.title, ...summarizeEdits(earlier) };
       await tx.rows('DELETE FROM change_items WHERE change_id = $1', [change.id]);
       await this.storeEdits(tx, change, edits);
@@ -177,18 +178,19 @@ export class Submissions {
 
   private async editsAfterUpdate(
     tx: Transaction,
+    ctx: EnvironmentContext,
     { source, environmentId, number }: Change,
     earlier: Edit[],
     chosen: ItemKey[] | null | undefined,
   ): Promise<Edit[]> {
-    if (source === 'OFFLINE') return this.editsToTakeOffline(tx, environmentId, chosen ?? earlier);
+    if (source === 'OFFLINE') return this.editsToTakeOffline(tx, ctx, chosen ?? earlier);
     const rows = await findDraftItems(tx, environmentId, earlier);
     if (source === 'DRAFT') {
       const stillEdited = earlier.filter((edit) => {
         const row = rows.get(keyOf(edit));
         return row && row.state !== 'LIVE';
       });
-      return this.editsFromDraft(tx, environmentId, chosen ?? stillEdited);
+      return this.editsFromDraft(tx, ctx, chosen ?? stillEdited);
     }
     const isCurrent = (edit: Edit) => (rows.get(keyOf(edit))?.liveDigest ?? null) === edit.before;
     if (chosen || !earlier.every(isCurrent)) {
@@ -199,7 +201,8 @@ export class Submissions {
     return earlier;
   }
 
-  private async editsFromDraft(tx: Transaction, environmentId: string, keys?: ItemKey[] | null) {
+  private async editsFromDraft(tx: Transaction, ctx: EnvironmentContext, keys?: ItemKey[] | null) {
+    const environmentId = ctx.environment.id;
     const chosen = keys
       ? await this.chosenItems(tx, environmentId, keys)
       : await unpublishedItems(tx, environmentId);
@@ -212,7 +215,7 @@ export class Submissions {
     }
     const variables = await newVariablesFor(tx, environmentId, await this.contents.of(tx, chosen));
     const edits = [...byKey([...chosen, ...variables]).values()].map(({ edit }) => edit);
-    return this.checked(tx, environmentId, edits);
+    return this.checked(tx, ctx, edits);
   }
 
   private async chosenItems(tx: Transaction, environmentId: string, keys: ItemKey[]) {
@@ -225,19 +228,21 @@ export class Submissions {
     });
   }
 
-  private async editsToTakeOffline(tx: Transaction, environmentId: string, keys: ItemKey[]) {
-    const rows = await findDraftItems(tx, environmentId, keys);
+  private async editsToTakeOffline(tx: Transaction, ctx: EnvironmentContext, keys: ItemKey[]) {
+    const rows = await findDraftItems(tx, ctx.environment.id, keys);
     const edits = [...byKey(keys)].map(([key, { kind, id }]) => {
       const before = rows.get(key)?.liveDigest;
       if (!before) throw notFound(`live ${nameOf({ kind, id })}`);
       return { kind, id, before, after: null };
     });
-    return this.checked(tx, environmentId, edits);
+    return this.checked(tx, ctx, edits);
   }
 
-  private async checked(tx: Transaction, environmentId: string, edits: Edit[]): Promise<Edit[]> {
+  private async checked(tx: Transaction, ctx: EnvironmentContext, edits: Edit[]): Promise<Edit[]> {
     if (edits.length === 0) throw badInput('There is nothing to submit.', 'items');
-    const { problems } = await this.checker.check(tx, environmentId, edits);
+    const { problems } = await this.checker.check(tx, ctx.environment.id, edits, {
+      knownSecrets: secretsKnownTo(ctx),
+    });
     refuseErrors('The release would not be valid with just these items', problems);
     return edits.sort(compareKeys);
   }

@@ -6,6 +6,8 @@ import { documentForAgents } from '../releases/items/document.js';
 import type { ItemVersion } from '../releases/items/edit.js';
 import { byKey, keyOf, type ItemKey } from '../releases/items/item-key.js';
 import { isError, type ItemProblem } from '../releases/items/item-problem.js';
+import { isSecret } from '../releases/items/item-secrets.js';
+import type { KnownSecrets } from '../releases/items/withhold-secrets.js';
 
 const DRAFTED = `SELECT kind, item_id AS id, digest FROM draft_items item
   WHERE environment_id = $1 AND digest IS NOT NULL`;
@@ -27,10 +29,15 @@ export class DraftChecker {
     private readonly checker: ConfigChecker,
   ) {}
 
-  async problemsOf(tx: Transaction, environmentId: string, item: Content): Promise<ItemProblem[]> {
+  async problemsOf(
+    tx: Transaction,
+    environmentId: string,
+    item: Content,
+    knownSecrets: KnownSecrets,
+  ): Promise<ItemProblem[]> {
     const check = async (others: Content[]) => {
-      const slice = await this.withDependencies(tx, environmentId, [...others, item]);
-      const { problems } = await this.checker.check(tx, environmentId, slice);
+      const slice = await this.withDependencies(tx, environmentId, [...others, item], knownSecrets);
+      const { problems } = await this.checker.check(tx, environmentId, slice, { knownSecrets });
       return problems.filter(
         ({ kind, itemId }) => !kind || (kind === item.kind && itemId === item.id),
       );
@@ -46,7 +53,12 @@ export class DraftChecker {
   }
 
   /** The errors that other items would have without this one. */
-  async problemsWithout(tx: Transaction, environmentId: string, key: ItemKey) {
+  async problemsWithout(
+    tx: Transaction,
+    environmentId: string,
+    key: ItemKey,
+    knownSecrets: KnownSecrets,
+  ) {
     if (key.kind === 'route') return [];
     const mentioning = await tx.rows<ItemVersion>(
       `${DRAFTED} AND NOT offline
@@ -55,19 +67,26 @@ export class DraftChecker {
       [environmentId, key.id.toLowerCase()],
     );
     const users = await this.contents.of(tx, mentioning);
-    const slice = await this.withDependencies(tx, environmentId, users);
+    const slice = await this.withDependencies(tx, environmentId, users, knownSecrets);
     const rest = slice.filter((each) => keyOf(each) !== keyOf(key));
-    const before = await this.checker.check(tx, environmentId, slice);
+    const before = await this.checker.check(tx, environmentId, slice, { knownSecrets });
     const known = new Set(before.problems.map(identityOf));
-    const after = await this.checker.check(tx, environmentId, rest);
+    const after = await this.checker.check(tx, environmentId, rest, { knownSecrets });
     return after.problems.filter((problem) => isError(problem) && !known.has(identityOf(problem)));
   }
 
-  private async withDependencies(tx: Transaction, environmentId: string, items: Content[]) {
+  private async withDependencies(
+    tx: Transaction,
+    environmentId: string,
+    items: Content[],
+    knownSecrets: KnownSecrets,
+  ) {
     const slice = byKey(items);
     for (let added = items; added.length > 0;) {
       // As written it names its variables; with them filled in, the items that it uses.
-      const opened = this.contents.open([...slice.values()]);
+      const opened = this.contents
+        .open([...slice.values()])
+        .filter((item) => !knownSecrets || !isSecret(item));
       const text = textOf([opened.map(({ value }) => value), documentForAgents(opened).document]);
       const mentioned = await tx.rows<ItemVersion>(
         // Two ranges of the index, where "<>" would read through every route.

@@ -8,6 +8,7 @@ import { Contents, searchTextOf, type Content } from '../releases/items/contents
 import { nameOf, type ItemKey } from '../releases/items/item-key.js';
 import { refuseErrors, type ItemProblem } from '../releases/items/item-problem.js';
 import { withEnvironmentLocked } from '../releases/items/lock.js';
+import { secretsKnownTo } from '../releases/items/withhold-secrets.js';
 import { DraftChecker } from './draft-checker.js';
 import { STATE_SQL, type DraftItem } from './draft-item.entity.js';
 import { draftQuery, findDraftItem, requireDraftItem } from './draft-rows.js';
@@ -71,7 +72,7 @@ export class Drafts {
     return this.db.inTenant(ctx, async (tx) => {
       const row = await findDraftItem(tx, environmentId, input);
       const content = await this.contentOf(tx, environmentId, input, row);
-      return this.checker.problemsOf(tx, environmentId, content);
+      return this.problemsOf(tx, ctx, input, content);
     });
   }
 
@@ -81,7 +82,7 @@ export class Drafts {
       const row = await findDraftItem(tx, environmentId, input);
       requireRevision(input, row, input.revision);
       const content = await this.contentOf(tx, environmentId, input, row);
-      const warnings = await this.checker.problemsOf(tx, environmentId, content);
+      const warnings = await this.problemsOf(tx, ctx, input, content);
       refuseErrors(`The ${nameOf(input)} was not saved`, warnings);
       const item = await this.commit(tx, ctx, 'draft.save', { key: input, row, content });
       return { item: item!, warnings };
@@ -132,6 +133,18 @@ export class Drafts {
     });
   }
 
+  private problemsOf(
+    tx: Transaction,
+    ctx: EnvironmentContext,
+    input: DraftItemInput,
+    content: Content,
+  ) {
+    const environmentId = ctx.environment.id;
+    const given = this.contents.make(environmentId, { ...input, value: valueOf(input) }, '', []);
+    const known = secretsKnownTo(ctx, this.contents.open([given]));
+    return this.checker.problemsOf(tx, environmentId, content, known);
+  }
+
   private async contentOf(
     tx: Transaction,
     environmentId: string,
@@ -172,7 +185,12 @@ export class Drafts {
     const { environment } = ctx;
     const { key, row, content } = write;
     if (!content) {
-      const broken = await this.checker.problemsWithout(tx, environment.id, key);
+      const broken = await this.checker.problemsWithout(
+        tx,
+        environment.id,
+        key,
+        secretsKnownTo(ctx),
+      );
       refuseErrors(`The ${nameOf(key)} is in use`, broken);
     }
     const [before] = await this.contents.of(tx, row ? [row] : []);

@@ -14,6 +14,7 @@ import { currentNumber, itemsOfRelease } from '../releases/history.js';
 import { Contents, inRouteOrder, type Content } from '../releases/items/contents.js';
 import { applyEdits, digestsOf, type ItemVersion } from '../releases/items/edit.js';
 import { concerning, mostImportant, type ItemProblem } from '../releases/items/item-problem.js';
+import { secretsKnownTo } from '../releases/items/withhold-secrets.js';
 import { ReleaseChecker } from '../releases/release-checker.js';
 import type { VersionArgs } from '../transfer/transfer.types.js';
 import { Versions } from '../transfer/versions.js';
@@ -92,7 +93,12 @@ export class Impact {
   problemsOfChange(ctx: EnvironmentContext, number: number): Promise<ItemProblem[]> {
     return this.db.inTenant(ctx, async (tx) => {
       const edits = await pendingEdits(tx, ctx.environment.id, number);
-      const problems = await this.checker.problems(tx, ctx.environment.id, edits);
+      const problems = await this.checker.problems(
+        tx,
+        ctx.environment.id,
+        edits,
+        secretsKnownTo(ctx),
+      );
       return mostImportant(concerning(edits, problems));
     });
   }

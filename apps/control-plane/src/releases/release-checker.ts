@@ -7,6 +7,7 @@ import { ConfigChecker, type Checked } from './items/config-checker.js';
 import { Contents, textOf, type Content } from './items/contents.js';
 import { applyEdits, digestsOf, type Edit, type ItemVersion } from './items/edit.js';
 import { isError, refuseErrors, type ItemProblem } from './items/item-problem.js';
+import type { KnownSecrets } from './items/withhold-secrets.js';
 
 /** With more, looking for the routes that use them costs as much as checking all. */
 const MOST_AFFECTED = 50;
@@ -28,17 +29,24 @@ export class ReleaseChecker {
     tx: Transaction,
     environmentId: string,
     edits: Edit[],
-    whole = false,
+    { whole = false, knownSecrets }: { whole?: boolean; knownSecrets?: KnownSecrets },
   ): Promise<Checked> {
     const items = applyEdits(await itemsOfRelease(tx, environmentId), edits);
     const part = whole ? undefined : await this.partAtStake(tx, items, edits);
-    return this.checker.check(tx, environmentId, part ?? (await this.contents.of(tx, items)));
+    return this.checker.check(tx, environmentId, part ?? (await this.contents.of(tx, items)), {
+      knownSecrets,
+    });
   }
 
   /** The problems of the config or, if it is valid, also those of the agents with it. */
-  async problems(tx: Transaction, environmentId: string, edits: Edit[]): Promise<ItemProblem[]> {
+  async problems(
+    tx: Transaction,
+    environmentId: string,
+    edits: Edit[],
+    knownSecrets: KnownSecrets,
+  ): Promise<ItemProblem[]> {
     // Whole, for the warnings about routes that hide one another.
-    const checked = await this.check(tx, environmentId, edits, true);
+    const checked = await this.check(tx, environmentId, edits, { whole: true, knownSecrets });
     if (checked.problems.some(isError)) return checked.problems;
     return [...checked.problems, ...(await this.checker.checkAgents(tx, environmentId, checked))];
   }
@@ -53,7 +61,7 @@ export class ReleaseChecker {
     const oldRoutesInDoubt = online.some(
       ({ appliedRelease, refusedRelease }) => appliedRelease === null || refusedRelease !== null,
     );
-    const checked = await this.check(tx, environmentId, edits, oldRoutesInDoubt);
+    const checked = await this.check(tx, environmentId, edits, { whole: oldRoutesInDoubt });
     refuseErrors('The release would not be valid', checked.problems);
     if (online.length === 0) return;
     const lacking = await this.checker.checkAgents(tx, environmentId, checked);

@@ -17,6 +17,7 @@ import {
   type ItemProblem,
 } from '../releases/items/item-problem.js';
 import { arrangeRoutes } from '../releases/items/route-order.js';
+import { secretsKnownTo, type KnownSecrets } from '../releases/items/withhold-secrets.js';
 import type { TransferPreview, VariableInput } from './transfer.types.js';
 
 /** Items that are to be in an environment, from a file or from another environment. */
@@ -37,6 +38,7 @@ export interface Plan {
   /** Every incoming item, whether or not it differs. */
   incoming: Map<string, Content>;
   drafted: Map<string, DraftItem>;
+  knownSecrets: KnownSecrets;
 }
 
 export function previewOf(edits: ItemDiff[], problems: ItemProblem[]): TransferPreview {
@@ -49,7 +51,7 @@ export function previewOf(edits: ItemDiff[], problems: ItemProblem[]): TransferP
   };
 }
 
-/** Only an editor, who could replace a secret anyway, gets answers that depend on its value. */
+/** Only an editor, who could replace a secret anyway, is told whether it is the stored one. */
 export const mayTrySecrets = (ctx: EnvironmentContext) => ctx.can('EDIT');
 
 const isEmptyService = ({ kind, value }: Item) =>
@@ -97,6 +99,7 @@ export class Planner {
     const variables = (source.variables ?? []).map((variable) =>
       variableItem(variable, known.get(keyOf({ kind: 'variable', id: variable.name }))),
     );
+    const sent: Content[] = [];
     const made = await mapInSlices([...source.items, ...variables], (item) => {
       const key = keyOf(item);
       if (source.hasEmptyServices && isEmptyService(item) && known.has(key)) return known.get(key)!;
@@ -107,7 +110,9 @@ export class Planner {
       const given = mayTrySecrets(ctx) ? undefined : make([]);
       if (given?.sealed) return given;
       const versions = [live.get(key), draft.get(key), ...(pending.get(key) ?? [])];
-      return make(versions.filter((version) => version !== undefined));
+      const content = make(versions.filter((version) => version !== undefined));
+      if (content.sealed) sent.push(make([]));
+      return content;
     });
     const needed = await this.contents.of(tx, await newVariablesFor(tx, environmentId, made));
     const incoming = byKey([...needed, ...made]);
@@ -121,14 +126,15 @@ export class Planner {
       replaced: live.get(keyOf(edit)),
       proposed: incoming.get(keyOf(edit)),
     }));
-    return { edits, result, incoming, drafted: byKey(rows) };
+    const knownSecrets = mayTrySecrets(ctx) ? secretsKnownTo(ctx, this.contents.open(sent)) : [];
+    return { edits, result, incoming, drafted: byKey(rows), knownSecrets };
   }
 
   /** Every error of the result, and the warnings about the incoming items. */
   async problemsOf(tx: Transaction, ctx: EnvironmentContext, plan: Plan, comingApps?: string[]) {
     const { problems } = await this.checker.check(tx, ctx.environment.id, plan.result, {
       comingApps,
-      withoutSecrets: !mayTrySecrets(ctx),
+      knownSecrets: plan.knownSecrets,
     });
     return concerning(plan.incoming.values(), problems);
   }

@@ -208,6 +208,18 @@ describe('import', () => {
     );
   });
 
+  test("takes an agent's variable in a flow's service and in the trusted proxies", async () => {
+    const { problems } = await preview(
+      file({
+        policies: { forwarding: { trustedProxies: ['${PORTICO_VAR_PROXY}'] } },
+        services: { shop: { targets: ['${PORTICO_VAR_SHOP}'] } },
+        flows: { page: { nodes: { order: 'GET lb://shop/orders' } } },
+        routes: routes('a'),
+      }),
+    );
+    expect(problems).toEqual([]);
+  });
+
   test('reads OpenAPI, whose routes can be explained and described again', async () => {
     const text =
       'openapi: 3.0.0\ninfo: { title: Pets }\npaths: { "/pets/{id}": { get: { operationId: get } } }';
@@ -323,6 +335,71 @@ describe('export', () => {
     expect((await preview(using('StripPrefx=1'), operator)).problems).toMatchObject([
       { itemId: 'b', path: ['filters', 1] },
     ]);
+  });
+});
+
+describe('a developer whose changes need review', () => {
+  const TOKEN = 'token-that-is-long-enough-for-any-hmac';
+  let developer;
+  beforeEach(async () => {
+    developer = new Workspace(await owner.addMember('developer'), 'prod');
+    await prod.save('TOKEN', { value: TOKEN, secret: true }, 'VARIABLE');
+  });
+  // A valid regex only if the secret's first letter is no earlier than this one.
+  const probe = (letter) => route('/a', { predicates: [`Header=X, [${letter}-\${TOKEN}]`] });
+
+  test.each(['s', 'u'])('is not told how a secret compares with %s', async (letter) => {
+    const value = probe(letter);
+    const input = { kind: 'ROUTE', id: 'a', value };
+    expect(await developer.call('validateDraftItem', { input })).toEqual([]);
+    expect((await preview(file({ routes: [{ id: 'a', ...value }] }), developer)).problems).toEqual(
+      [],
+    );
+    await developer.save('a', value);
+    const { number } = await developer.submit();
+    expect(await developer.call('changeProblems', { number })).toEqual([]);
+  });
+
+  test('cannot get such a mistake published', async () => {
+    await developer.save('a', probe('u'));
+    const { number } = await developer.submit();
+    expect(await prod.call('changeProblems', { number })).toMatchObject([{ itemId: 'a' }]);
+    await new Workspace(await owner.addMember('reviewer'), 'prod').call('approveChange', {
+      number,
+    });
+    expect((await prod.refusal('publishChange', { number })).message).toContain('secret TOKEN');
+  });
+
+  test('is told of a fault in a secret that they send, and can apply one twice', async () => {
+    const misplaced = '-----BEGIN PUBLIC KEY-----';
+    const guarded = (secret) => route('/a', { filters: [jwt(secret)] });
+    const input = { kind: 'ROUTE', id: 'a', value: guarded(misplaced) };
+    const sent = (secret) => file({ routes: [{ id: 'a', ...guarded(secret) }] });
+    expect(await developer.call('validateDraftItem', { input })).toMatchObject([{ itemId: 'a' }]);
+    expect((await preview(sent(misplaced), developer)).problems).toMatchObject([{ itemId: 'a' }]);
+    const { change } = await apply(sent(TOKEN), developer);
+    expect((await apply(sent(TOKEN), developer)).change.number).toBe(change.number);
+  });
+
+  test('can use stored secrets wherever they may stand', async () => {
+    await prod.save('URL', { value: 'http://127.0.0.1:9', secret: true }, 'VARIABLE');
+    await prod.save('crm', { value: { url: 'http://127.0.0.1:9' }, secret: true }, 'RESOURCE');
+    await prod.save('key', { value: TOKEN, secret: true }, 'RESOURCE');
+    await developer.save('copy', { value: '${URL}' }, 'RESOURCE');
+    await developer.save('WHICH', { value: 'resource:key' }, 'VARIABLE');
+    await developer.save('shop', { targets: ['${URL}'] }, 'SERVICE');
+    const nodes = {
+      first: 'GET {resources.crm.url}/a',
+      second: { after: 'first', http: 'GET ${URL}/{first.body.id}' },
+      third: 'GET {resources.copy}/a',
+      fourth: 'GET lb://shop/a',
+    };
+    await developer.save('page', { nodes, output: { body: '$second.body' } }, 'FLOW');
+    await developer.save('a', route('/a', { uri: 'flow://page', filters: [jwt('${WHICH}')] }));
+    await developer.save('b', route('/b', { uri: 'lb://shop', filters: [jwt('${TOKEN}')] }));
+    const { number } = await developer.submit();
+    expect(await developer.call('changeProblems', { number })).toEqual([]);
+    expect(await prod.call('changeProblems', { number })).toEqual([]);
   });
 });
 

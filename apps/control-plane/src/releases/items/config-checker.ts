@@ -22,7 +22,12 @@ import { documentForAgents, documentOf, TOO_LARGE, type Document } from './docum
 import { nameOf, type Item } from './item-key.js';
 import { secretHider } from './hide-secrets.js';
 import { toItemProblem, type ItemProblem } from './item-problem.js';
-import { withholdSecrets } from './withhold-secrets.js';
+import {
+  withholdReaders,
+  withholdSecrets,
+  withoutUnknowns,
+  type KnownSecrets,
+} from './withhold-secrets.js';
 
 export const variableSchema = z.strictObject({
   value: text,
@@ -35,8 +40,8 @@ const LARGEST_ITEM_MB = 4;
 interface CheckOptions {
   /** APPIDs that are about to be created. */
   comingApps?: string[];
-  /** Leaves the settings that hold or use a secret unchecked. */
-  withoutSecrets?: boolean;
+  /** Leaves the settings that hold or use any other secret unchecked. */
+  knownSecrets?: KnownSecrets;
 }
 
 export interface Checked {
@@ -72,14 +77,20 @@ function problemsOfItem(item: Item): ItemProblem[] {
 
 /**
  * What a value means is unknown while a variable in it is: an agent's own, or one that is not set.
- * The test passes the problems that lie neither in such a value nor in what holds it.
+ * The test passes the problems that lie neither in such a value nor in what holds it, and that do
+ * not follow from one.
  */
 function independentOf(unknown: readonly Problem[]): (problem: Problem) => boolean {
   const prefixesOf = (path: ConfigPath) =>
     path.map((_, index) => path.slice(0, index + 1).join('\n'));
   const values = new Set(unknown.map(({ path }) => path.join('\n')));
   const holders = new Set(unknown.flatMap(({ path }) => prefixesOf(path).slice(1)));
+  // A flow that calls a service which did not compile gives no reason of its own.
+  const follows = (message: string) =>
+    unknown.length > 0 &&
+    (message.includes(`\${${AGENT_VARIABLE_PREFIX}`) || message.endsWith(': '));
   return ({ path, message }) =>
+    !follows(message) &&
     !prefixesOf(path).some((prefix) => values.has(prefix)) &&
     (!holders.has(path.join('\n')) || /^unknown (filter|predicate)/.test(message));
 }
@@ -97,13 +108,14 @@ export class ConfigChecker {
     tx: Transaction,
     environmentId: string,
     contents: Content[],
-    { comingApps = [], withoutSecrets = false }: CheckOptions = {},
+    { comingApps = [], knownSecrets }: CheckOptions = {},
   ): Promise<Checked> {
     const opened = this.contents.open(contents);
     const own = await mapInSlices(opened, problemsOfItem);
     const sound = opened.filter((_, index) => own[index]!.length === 0);
-    const items = withoutSecrets ? withholdSecrets(sound) : sound;
-    const { document, problems: unset } = documentForAgents(items);
+    const items = knownSecrets ? withholdSecrets(sound, knownSecrets) : sound;
+    const { document: whole, problems: unset } = documentForAgents(items);
+    const document = knownSecrets ? withholdReaders(whole) : whole;
 
     const filled = substituteVariables(document, () => undefined);
     const isKnown = independentOf([...unset, ...filled.problems]);
@@ -126,7 +138,7 @@ export class ConfigChecker {
 
   /** What the connected agents lack to run a checked document. */
   async checkAgents(tx: Transaction, environmentId: string, { document, present }: Checked) {
-    const problems = await this.fleet.problems(tx, environmentId, document);
+    const problems = await this.fleet.problems(tx, environmentId, withoutUnknowns(document));
     return problems.map(present);
   }
 
