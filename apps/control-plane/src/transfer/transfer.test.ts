@@ -339,7 +339,7 @@ describe('export', () => {
 });
 
 describe('a developer whose changes need review', () => {
-  const TOKEN = 'token-that-is-long-enough-for-any-hmac';
+  const TOKEN = 'tokenThatIsLongEnoughForAnyHmacAtAll';
   let developer;
   beforeEach(async () => {
     developer = new Workspace(await owner.addMember('developer'), 'prod');
