@@ -5,6 +5,7 @@ import { findTimeZone } from './functions/dates/time-zone.js';
 import { compileGraph } from './graph/graph.js';
 import { compileBodyReader } from './input/body.js';
 import { compileInputCheck, loadSchema } from './input/validate.js';
+import { textsWithin } from './run/mask.js';
 import type { FlowEnvironment } from './seams.js';
 import { Site } from './site.js';
 
@@ -13,6 +14,14 @@ const MOST_DEBUG_DAYS = 7;
 function checkDebugEnd(debugUntil: string | undefined, site: Site): void {
   if (debugUntil && Date.parse(debugUntil) > Date.now() + MOST_DEBUG_DAYS * 86_400_000) {
     site.error(`debug mode must end within ${MOST_DEBUG_DAYS} days`);
+  }
+}
+
+/** Also those that the flow does not read: a release lists its secret variables in one. */
+function maskAllSecretResources({ build: { environment, secrets } }: Site): void {
+  for (const name of environment.resourceNames()) {
+    const resource = environment.resource(name);
+    if (resource?.secret) for (const text of textsWithin(resource.value)) secrets.add(text);
   }
 }
 
@@ -32,6 +41,7 @@ export async function compileFlow(
     return { problems };
   }
   checkDebugEnd(flow.debugUntil, site.at('debugUntil'));
+  if (flow.debugUntil) maskAllSecretResources(site);
   site.at('settings', 'timeZone').attempt(() => findTimeZone(flow.settings.timeZone));
 
   const parts = {

@@ -294,6 +294,28 @@ describe('online tests', () => {
     expect(changeProblems).toEqual([{ message: expect.stringContaining('PORTICO_VAR_ZONE') }]);
   });
 
+  test("debug mode masks secret variables and the agent's own, under any name", async () => {
+    vi.stubEnv('PORTICO_VAR_REGION', 'agents-own-value');
+    const tenant = await fleet.tenant();
+    await tenant.save('VARIABLE', 'KEY', { value: 'variable-secret', secret: true });
+    const headers = { 'X-Shop': '${KEY}', 'X-Region': '${PORTICO_VAR_REGION}' };
+    await tenant.save('FLOW', 'page', {
+      nodes: {
+        order: { http: `GET ${fleet.backend.url}/`, headers, response: { format: 'text' } },
+      },
+    });
+    await tenant.publish({ page: { uri: 'flow://page' } });
+    await tenant.ask(
+      'mutation { setFlowDebug(environment: "dev", flowId: "page", minutes: 5) { until } }',
+    );
+    const agent = await tenant.startAgent();
+    await expect.poll(() => agent.call('/page/')).toBe(200);
+    const response = await fetch(`${agent.url}/page/`, { headers: { returnContext: 'true' } });
+    const { _context: context } = await response.json();
+    expect(fleet.backend.requests.at(-1).headers['x-shop']).toBe('variable-secret');
+    expect(context.order.request.headers).toEqual({ 'X-SHOP': '***', 'X-REGION': '***' });
+  });
+
   test('debug mode is switched on without a release, and ends by itself', async () => {
     const tenant = await fleet.tenant();
     await tenant.save('VARIABLE', 'ID', { value: '7' });

@@ -4,6 +4,7 @@ import { runningRollout } from '../rollouts/rollout.entity.js';
 import { currentNumber, itemsOfRelease } from './history.js';
 import { Contents } from './items/contents.js';
 import { documentForAgents, type Document } from './items/document.js';
+import { withFlowSecrets } from './items/flow-secrets.js';
 
 /** Sent on commit whenever `ReleaseTargets.current` has a new answer. */
 export const releaseTargetChanged = defineEvent<{ environmentId: string }>('release.target');
@@ -36,7 +37,7 @@ export class ReleaseTargets {
   /** As agents get it, secrets included. The same for one number at any time. */
   async document(tx: Transaction, environmentId: string, number: number): Promise<Document> {
     const contents = await this.contents.of(tx, await itemsOfRelease(tx, environmentId, number));
-    return documentForAgents(this.contents.open(contents)).document;
+    return documentForAgents(withFlowSecrets(this.contents.open(contents))).document;
   }
 }
 
