@@ -183,6 +183,18 @@ describe('credentials and the cache', () => {
     }
   });
 
+  test("an app's problem is logged once, not at each change to another", async () => {
+    const tenant = await fleet.tenant();
+    await tenant.revokeKey(await tenant.createApp('keyless'));
+    await tenant.publish({ orders: { filters: ['AppAuth=*'] } });
+    const agent = await tenant.startAgent();
+    await expect.poll(() => agent.call('/orders/1')).toBe(403);
+    const later = await tenant.createApp('later');
+    await expect.poll(() => agent.call('/orders/1', later)).toBe(200);
+    await expect.poll(() => tenant.agents()).toMatchObject([{ credentialsCurrent: true }]);
+    expect(agent.logged.filter((line) => line.includes('keyless'))).toHaveLength(1);
+  });
+
   test('what was revoked or published while an agent was away reaches it on its return', async () => {
     const tenant = await fleet.tenant();
     const app = await tenant.createApp('10001');

@@ -55,6 +55,8 @@ export class WorkerPool {
   private readonly inTurn = oneAtATime();
   private readonly extensions = new Map<string, unknown>();
   private apps: Map<string, App> | undefined;
+  /** Every change to one app brings the problems of all, which are logged once. */
+  private appProblems = new Set<string>();
   private current: { document: unknown; options: CompileOptions } | undefined;
   /** The workers that serve `current`. A new one does not, until it has caught up. */
   private upToDate = new WeakSet<WorkerHandle>();
@@ -205,7 +207,9 @@ export class WorkerPool {
   }
 
   private reportApps([problems = []]: Problem[][]): void {
-    for (const problem of problems) this.options.log.warn(formatProblem(problem));
+    const lines = new Set(problems.map(formatProblem));
+    for (const line of lines) if (!this.appProblems.has(line)) this.options.log.warn(line);
+    this.appProblems = lines;
   }
 
   /** Apps and extensions are sent at once, ahead of any change to them that follows. */

@@ -21,6 +21,10 @@ export async function serveConsole(server: FastifyInstance, settings: Settings):
     dotfiles: 'ignore',
     suppressWarning: true,
   });
+  // Otherwise an agent that is given a page's address is let in, and dropped without a word.
+  server.addHook('onRequest', async (request, reply) => {
+    if (request.ws && request.routeOptions.url === '/*') return reply.code(404).send();
+  });
   server.addHook('onSend', async (request, reply, payload) => {
     if (request.routeOptions.url !== '/*' && !request.is404) return payload;
     if (reply.statusCode === 404 && request.headers.accept?.includes('text/html')) {

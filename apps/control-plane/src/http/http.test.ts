@@ -56,6 +56,11 @@ test.each([
   );
 });
 
+test('refuses a WebSocket at a page', async () => {
+  const [error] = await once(new WebSocket(`${plane.url}/apps/agent/link`), 'error');
+  expect(error.message).toContain('404');
+});
+
 describe('a cookie is of no use to another site', () => {
   test.each([
     { origin: 'https://elsewhere.example' },
