@@ -1,11 +1,12 @@
 import path from 'node:path';
-import { formatProblem, hasErrors, type Problem } from '@portico/config';
-import { checkConfig, type Plugin } from '@portico/gateway';
+import { formatProblem, hasErrors, isRecord, nameSubjects, type Problem } from '@portico/config';
+import { checkConfig, writtenRouteIds, type Plugin } from '@portico/gateway';
 import { invalidFile, messageOf } from '../errors.js';
 import type { FileSource } from '../options.js';
-import type { ConfigDriver, DriverContext } from '../serving.js';
+import type { ConfigDriver, DriverContext, Extension } from '../serving.js';
 import { SourceReader } from './reader.js';
 import { fingerprint, nextChange, sameFingerprints, type Fingerprints } from './watch.js';
+import type { InspectionHandlers } from './worker-side.js';
 
 export interface StandaloneContext extends DriverContext {
   plugins: readonly Plugin[];
@@ -13,10 +14,15 @@ export interface StandaloneContext extends DriverContext {
   onUnreadable(): void;
 }
 
+type Version = Awaited<ReturnType<SourceReader['read']>>;
+
 class ConfigFile {
   /** Taken before the files were read, so that a change during a load is seen afterwards. */
   marks: Fingerprints;
   private readonly reader = new SourceReader();
+  private workers: Promise<Extension<InspectionHandlers>> | undefined;
+  /** The version that has just gone live. */
+  private uninspected: Version | undefined;
 
   constructor(
     private readonly source: FileSource,
@@ -27,18 +33,43 @@ class ConfigFile {
 
   async load(): Promise<Problem[]> {
     const source = await this.readSteadily();
+    try {
+      const problems = await source.locate(await this.offer(source));
+      if (!hasErrors(problems)) this.uninspected = source;
+      return problems;
+    } finally {
+      if (!this.uninspected) await source.release();
+    }
+  }
+
+  /** The warnings about the last version as a whole. It serves already, so nothing waits for them. */
+  async inspect(): Promise<Problem[]> {
+    const source = this.uninspected;
+    if (!source) return [];
+    this.uninspected = undefined;
+    try {
+      this.workers ??= this.context.serving.extend(new URL('./worker-side.js', import.meta.url));
+      const found = await (await this.workers).askOne('inspect', writtenRouteIds(source.document));
+      return await source.locate(nameSubjects(found, source.document));
+    } finally {
+      await source.release();
+    }
+  }
+
+  private async offer({ document, problems }: Version): Promise<Problem[]> {
     const options = {
       origin: 'file',
       baseDirectory: path.dirname(path.resolve(this.source.file)),
     } as const;
-    const { document, problems } = source;
     if (hasErrors(problems)) this.context.onUnreadable();
-    if (document === undefined) return source.locate(problems);
+    if (document === undefined) return problems;
     // A file with errors of its own is compiled all the same, to report everything at once.
     const compiled = hasErrors(problems)
       ? await checkConfig(document, { ...options, plugins: this.context.plugins })
       : await this.context.serving.apply(document, options);
-    return source.locate([...problems, ...compiled.problems]);
+    if (isRecord(document) && Object.keys(document.callbacks ?? {}).length > 0)
+      this.context.callbacks.watchNeighbours();
+    return [...problems, ...compiled.problems];
   }
 
   /** Reads again if a file changed meanwhile, so that old and new are never mixed. */
@@ -78,7 +109,13 @@ export async function startStandalone(
   report(first);
 
   const stopping = new AbortController();
+  const inspect = () =>
+    config.inspect().then(report, (error: unknown) => {
+      if (!stopping.signal.aborted)
+        log.warn(`${file} could not be checked as a whole: ${messageOf(error)}`);
+    });
   async function follow(): Promise<void> {
+    await inspect();
     while (await nextChange(config.marks, stopping.signal)) {
       const problems = await config
         .load()
@@ -89,6 +126,7 @@ export async function startStandalone(
       if (hasErrors(problems))
         log.error(`${file} was not reloaded; the last good config still serves.`);
       else log.info(`Reloaded ${file}.`);
+      await inspect();
     }
   }
   void follow();

@@ -11,10 +11,13 @@ export class FileLoader {
     return { document, problems, files };
   }
 
-  /** Adds the places in the last file, and lets go of its syntax tree. */
+  /** Adds the places in the last file. */
   locate(problems: readonly Problem[]): Problem[] {
-    const located = locateProblems(problems, this.locateInLast);
+    return locateProblems(problems, this.locateInLast);
+  }
+
+  /** Lets go of the last file's syntax tree. */
+  forget(): void {
     this.locateInLast = () => undefined;
-    return located;
   }
 }

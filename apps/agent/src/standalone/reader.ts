@@ -25,15 +25,15 @@ export class SourceReader {
   private thread: { worker: Worker; call: Caller<FileLoader> } | undefined;
   private idle: NodeJS.Timeout | undefined;
 
-  /** `known` are the files that the last read took. `locate` ends the use of the result. */
+  /** `known` are the files that the last read took. `release` ends the use of the result. */
   async read(file: string, options: LoadOptions, known: readonly string[]) {
     clearTimeout(this.idle);
     const call = (await totalSize(known)) < LARGE_BYTES ? this.here : this.inThread();
     this.thread?.worker.ref();
     const loaded = await call('load', file, { ...options, env: { ...options.env } });
-    const locate = (problems: readonly Problem[]) =>
-      call('locate', problems).finally(() => this.rest());
-    return { ...loaded, locate };
+    const locate = (problems: readonly Problem[]) => call('locate', problems);
+    const release = () => call('forget').finally(() => this.rest());
+    return { ...loaded, locate, release };
   }
 
   private rest(): void {

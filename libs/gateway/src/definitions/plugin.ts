@@ -14,7 +14,7 @@ import type { MaybePromise } from './maybe-promise.js';
 /** Functions that a config names, by what they are for. */
 export interface NamedFunctions {
   /** The key of a rate limit; undefined when the request has none. */
-  keyResolvers: (exchange: Exchange) => MaybePromise<string | undefined>;
+  keyResolvers: (exchange: Exchange) => MaybePromise<string | number | bigint | null | undefined>;
   /** Gets a decompressed body and returns the new one. */
   bodyFunctions: (body: Buffer, exchange: Exchange) => MaybePromise<Buffer | string>;
   /** Gets a decompressed request body and says whether the route takes it. */
@@ -39,8 +39,8 @@ export interface Plugin extends FunctionTables {
   /** Compiled in this order, before the routes; a part may use the parts before it. */
   readonly parts?: readonly PartDefinition[];
   readonly topics?: readonly Topic<never, unknown>[];
-  /** Look over a whole compiled config for warnings, when it is validated. */
-  readonly inspections?: readonly ((table: Table) => Problem[])[];
+  /** Look over a whole compiled config for warnings. Their paths lead into `table.config`. */
+  readonly inspections?: readonly ((table: Table) => MaybePromise<Problem[]>)[];
 }
 
 export function definePlugin(plugin: Plugin): Plugin {

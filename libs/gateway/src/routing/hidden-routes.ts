@@ -60,20 +60,23 @@ function hides(earlier: CompiledRoute, later: CompiledRoute): boolean {
   );
 }
 
-/** Each route that can never be reached, with an earlier one that takes all its requests. */
-export function* findHiddenRoutes(
-  routes: readonly CompiledRoute[],
-): Generator<{ hidden: CompiledRoute; by: CompiledRoute }> {
+/**
+ * The result is to be called with each route in turn. It gives an earlier route that takes all the
+ * requests of that one.
+ */
+export function searchForHiders(): (route: CompiledRoute) => CompiledRoute | undefined {
   const index = new RouteIndex();
-  for (const [position, route] of routes.entries()) {
+  const earlier: CompiledRoute[] = [];
+  return (route) => {
     const host = hintOf(route, 'hosts')?.[0]?.segments;
     const lists = index.fitting(host, hintOf(route, 'paths')?.[0]?.shape.segments ?? []);
+    let hider: CompiledRoute | undefined;
     let at = nextPosition(lists, -1);
-    for (let left = MOST_COMPARISONS; at >= 0 && left > 0; left--, at = nextPosition(lists, at)) {
-      if (!hides(routes[at]!, route)) continue;
-      yield { hidden: route, by: routes[at]! };
-      break;
+    for (let left = MOST_COMPARISONS; at >= 0 && left > 0 && !hider; left--) {
+      if (hides(earlier[at]!, route)) hider = earlier[at];
+      at = nextPosition(lists, at);
     }
-    index.add(route, position);
-  }
+    index.add(route, earlier.push(route) - 1);
+    return hider;
+  };
 }

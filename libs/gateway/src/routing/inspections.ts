@@ -1,22 +1,31 @@
 // Mistakes that show only in a config as a whole.
-import { splitStep, type Problem, type Route } from '@portico/config';
+import { splitStep, type Problem } from '@portico/config';
+import type { PathPattern } from '@portico/patterns';
 import type { CompiledRoute } from '../compile/route.js';
+import { Slicer } from '../compile/slicer.js';
 import { decodePathSegments } from '../exchange/request-target.js';
 import type { Table } from '../pipeline/table.js';
-import { findHiddenRoutes } from './hidden-routes.js';
+import { searchForHiders } from './hidden-routes.js';
 import { hintOf } from './route-index.js';
+import { ANY_SHAPE, ShapeIndex } from './shape-index.js';
 
-type Finding = Pick<Problem, 'message' | 'suggestion'> & { route: Route };
+type Finding = Pick<Problem, 'message' | 'suggestion'>;
+/** Sees each route once, in the order in which they are tried. */
+type Inspection = (route: CompiledRoute) => Iterable<Finding>;
 type FilterStep = CompiledRoute['filters'][number];
 
-function* hiddenRoutes({ routes }: Table): Generator<Finding> {
-  for (const { hidden, by } of findHiddenRoutes(routes)) {
+const ANY_PATH = { shape: ANY_SHAPE, test: () => true };
+
+function hiddenRoutes(): Inspection {
+  const hiderOf = searchForHiders();
+  return function* (route) {
+    const hider = hiderOf(route);
+    if (!hider) return;
     yield {
-      route: hidden.route,
-      message: `it is hidden by route "${by.route.id}", which comes first and takes all its requests`,
+      message: `it is hidden by route "${hider.route.id}", which comes first and takes all its requests`,
       suggestion: 'Move it above that route, or give it a lower "order"',
     };
-  }
+  };
 }
 
 function forwardsOf({ route, filters }: CompiledRoute): string[] {
@@ -28,24 +37,28 @@ function forwardsOf({ route, filters }: CompiledRoute): string[] {
   );
 }
 
-function* deadForwards({ routes, handlers }: Table): Generator<Finding> {
+async function deadForwards({ routes, handlers }: Table, slicer: Slicer): Promise<Inspection> {
+  const index = new ShapeIndex<Pick<PathPattern, 'test'>[]>();
+  for (const route of routes) {
+    for (const pattern of hintOf(route, 'paths') ?? [ANY_PATH])
+      index.at(pattern.shape, () => []).push(pattern);
+    if (slicer.due) await slicer.pause();
+  }
   const known = new Map<string, boolean>();
   function isServed(path: string): boolean {
     const segments = decodePathSegments(path);
-    const mayMatch = (route: CompiledRoute) =>
-      hintOf(route, 'paths')?.some((each) => each.test(segments)) ?? true;
-    if (!known.has(path)) known.set(path, handlers.has(path) || routes.some(mayMatch));
+    const mayMatch = () =>
+      index.collect(segments, []).some((patterns) => patterns.some((each) => each.test(segments)));
+    if (!known.has(path)) known.set(path, handlers.has(path) || mayMatch());
     return known.get(path)!;
   }
-  for (const compiled of routes) {
-    for (const path of forwardsOf(compiled).filter((each) => !isServed(each))) {
-      yield {
-        route: compiled.route,
+  return (route) =>
+    forwardsOf(route)
+      .filter((path) => !isServed(path))
+      .map((path) => ({
         message: `nothing serves forward:${path}, so calls that go there get 404`,
         suggestion: `Add a route with Path=${path}; its filter Respond can give a fixed answer`,
-      };
-    }
-  }
+      }));
 }
 
 const verifiesCaller = ({ name }: FilterStep) => /Auth$|^Introspect$/.test(name);
@@ -58,49 +71,53 @@ function adviceToMove({ written }: FilterStep, behind: FilterStep): string {
     : `List it after ${behind.name}`;
 }
 
-function* cachesBeforeAccess({ routes }: Table): Generator<Finding> {
-  for (const { route, filters } of routes) {
-    const cache = filters.findIndex(({ name }) => name === 'LocalResponseCache');
-    const skipped = cache >= 0 && filters.slice(cache + 1).find(checksAccess);
-    if (!skipped) continue;
-    yield {
-      route,
-      message: `LocalResponseCache comes before ${skipped.name}, so cached answers skip that check`,
-      suggestion: adviceToMove(filters[cache]!, skipped),
-    };
-  }
+function* cachesBeforeAccess({ filters }: CompiledRoute): Generator<Finding> {
+  const cache = filters.findIndex(({ name }) => name === 'LocalResponseCache');
+  const skipped = cache >= 0 && filters.slice(cache + 1).find(checksAccess);
+  if (!skipped) return;
+  yield {
+    message: `LocalResponseCache comes before ${skipped.name}, so cached answers skip that check`,
+    suggestion: adviceToMove(filters[cache]!, skipped),
+  };
 }
 
-function* limitsWithoutCaller({ routes }: Table): Generator<Finding> {
-  for (const { route, filters } of routes) {
-    const check = filters.find(verifiesCaller);
-    for (const step of filters) {
-      if (step === check) break;
-      const { countsByCaller } = step.compiled;
-      if (countsByCaller && check) {
-        yield {
-          route,
-          message: `${step.name} counts by the verified caller but comes before ${check.name}, so no call has its key`,
-          suggestion: adviceToMove(step, check),
-        };
-      } else if (countsByCaller === 'default') {
-        yield {
-          route,
-          message: `${step.name} names no keyResolver and nothing verifies the caller, so no call has a key and by default all get 403`,
-          suggestion: 'Name one, such as ip; a KeyResolver bean in Java does not come along',
-        };
-      }
+function* limitsWithoutCaller({ filters }: CompiledRoute): Generator<Finding> {
+  const check = filters.find(verifiesCaller);
+  for (const step of filters) {
+    if (step === check) break;
+    const { countsByCaller } = step.compiled;
+    if (countsByCaller && check) {
+      yield {
+        message: `${step.name} counts by the verified caller but comes before ${check.name}, so no call has its key`,
+        suggestion: adviceToMove(step, check),
+      };
+    } else if (countsByCaller === 'default') {
+      yield {
+        message: `${step.name} names no keyResolver and nothing verifies the caller, so no call has a key and by default all get 403`,
+        suggestion: 'Name one, such as ip; a KeyResolver bean in Java does not come along',
+      };
     }
   }
 }
 
-const INSPECTIONS = [hiddenRoutes, deadForwards, cachesBeforeAccess, limitsWithoutCaller];
-
-export function inspectRoutes(table: Table): Problem[] {
+/** Works in slices, because an agent may be serving from the table. */
+export async function inspectRoutes(table: Table): Promise<Problem[]> {
+  const slicer = new Slicer();
   const positions = new Map(table.config.routes.map(({ id }, position) => [id, position]));
-  return INSPECTIONS.flatMap((inspect) => [...inspect(table)]).map(({ route, ...finding }) => ({
-    severity: 'warning',
-    path: ['routes', positions.get(route.id)!],
-    ...finding,
-  }));
+  const inspections: Inspection[] = [
+    hiddenRoutes(),
+    await deadForwards(table, slicer),
+    cachesBeforeAccess,
+    limitsWithoutCaller,
+  ];
+  const problems: Problem[] = [];
+  for (const compiled of table.routes) {
+    const path = ['routes', positions.get(compiled.route.id)!];
+    for (const inspect of inspections) {
+      for (const finding of inspect(compiled))
+        problems.push({ severity: 'warning', path, ...finding });
+    }
+    if (slicer.due) await slicer.pause();
+  }
+  return problems;
 }

@@ -8,7 +8,7 @@ import {
   routeIdFor,
 } from '../index.js';
 import { problemsOf } from '../test-support/harness.js';
-import { findHiddenRoutes } from './hidden-routes.js';
+import { searchForHiders } from './hidden-routes.js';
 import { gatewayWith, route, step } from './test-support/routes.js';
 
 const compile = async (routes, plugins = []) => {
@@ -85,7 +85,7 @@ describe('the indexed router', () => {
       fc.array(requests, { minLength: 60, maxLength: 60 }),
       async (routes, samples) => {
         const table = await compile(routes);
-        const hidden = [...findHiddenRoutes(table.routes)].map((finding) => finding.hidden);
+        const hidden = table.routes.filter(searchForHiders());
         seen.hidden += hidden.length;
         for (const sample of samples) {
           const linear = table.routes.find(({ predicates }) =>
