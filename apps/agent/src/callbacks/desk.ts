@@ -3,12 +3,14 @@ import type { Attempt, CallbackCall, DeliveryOrder } from '@portico/config';
 import { messageOf } from '../errors.js';
 import type { Logger } from '../log.js';
 import type { Extension, Serving } from '../serving.js';
+import { SpoolNeighbours } from './spool-neighbours.js';
 import { SpoolRunner } from './spool-runner.js';
 import { Spool } from './spool.js';
 import { SpooledCalls } from './spooled-calls.js';
 import type { CallbackHandlers } from './worker-side.js';
 
 const TICK_MS = 250;
+const LOOK_MS = 1000;
 const TICKS_PER_EXPIRY = 240;
 const AFTER_FAILED_HANDOVER_MS = 10_000;
 const LAST_ATTEMPTS_WAIT_MS = 5000;
@@ -25,6 +27,8 @@ export class CallbackDesk {
   private loading: Promise<void> | undefined;
   private ticking: Promise<void> | undefined;
   private handingOver: Promise<void> | undefined;
+  private watching: Promise<void> | undefined;
+  private neighbours: SpoolNeighbours | undefined;
   private nextHandoverAt = 0;
   private courier: Courier | undefined;
 
@@ -55,6 +59,11 @@ export class CallbackDesk {
     void this.wake();
   }
 
+  /** For a standalone agent, whose spool is also that of any other on the same file. */
+  watchNeighbours(): void {
+    if (this.local && !this.stopping.signal.aborted) this.watching ??= this.watch(this.local.calls);
+  }
+
   /** Undefined while the control plane cannot be reached. */
   useCourier(courier: Courier | undefined): void {
     this.courier = courier;
@@ -65,11 +74,12 @@ export class CallbackDesk {
   async close(): Promise<void> {
     this.stopping.abort();
     if (this.local) this.local.runner.running = false;
-    const work = [this.ticking, this.handingOver, ...this.accepting];
+    const work = [this.ticking, this.watching, this.handingOver, ...this.accepting];
     await Promise.race([
       Promise.allSettled([...work, ...(this.local?.runner.attempts ?? [])]),
       delay(LAST_ATTEMPTS_WAIT_MS, undefined, { ref: false }),
     ]);
+    await this.neighbours?.leave().catch(() => {});
     const calls = this.local?.calls;
     if (calls?.pending.size) {
       this.log.warn(`${calls.pending.size} callback calls wait in ${calls.spool.folder}.`);
@@ -107,6 +117,29 @@ export class CallbackDesk {
       this.handOver();
       if (tick % TICKS_PER_EXPIRY === 0) await calls.expire().catch((error) => this.report(error));
       await delay(TICK_MS, undefined, { signal }).catch(() => {});
+    }
+  }
+
+  private async watch(calls: SpooledCalls): Promise<void> {
+    const { signal } = this.stopping;
+    const { folder } = calls.spool;
+    this.neighbours = new SpoolNeighbours(folder);
+    let warned = false;
+    while (!signal.aborted) {
+      // A spool that cannot be written to is reported when it refuses a call.
+      const found = await this.neighbours.look().catch(() => undefined);
+      if (found?.alive && !warned) {
+        warned = true;
+        this.log.warn(
+          `Another agent uses the callback spool ${folder}, so a call may be delivered twice. Give each its own --spool-dir.`,
+        );
+      }
+      if (found?.ended) {
+        await this.loading;
+        await calls.load().catch((error) => this.report(error));
+        await this.wake();
+      }
+      await delay(LOOK_MS, undefined, { signal }).catch(() => {});
     }
   }
 

@@ -45,6 +45,8 @@ export class SpoolRunner {
 
   async takeReplays(): Promise<void> {
     for await (const { id, receivers } of this.calls.spool.takeReplays()) {
+      // Another agent on the same spool may have stored it.
+      if (!this.calls.all.has(id)) await this.calls.load(id);
       const call = this.calls.all.get(id);
       if (!call) continue;
       for (const receiver of receiversToReplay(call.deliveries, receivers)) {

@@ -30,6 +30,7 @@ function summaryOf({ request, ...call }: CallbackCall): SpooledCall {
 export class SpooledCalls {
   readonly all = new Map<string, SpooledCall>();
   readonly pending = new Set<SpooledCall>();
+  private readonly unreadable = new Set<string>();
   private bytes = 0;
 
   constructor(
@@ -38,15 +39,21 @@ export class SpooledCalls {
     private readonly limits: SpoolLimits = { calls: 10_000, bytes: 1024 ** 3 },
   ) {}
 
-  async load(): Promise<void> {
+  /** Takes up the calls on disk that are not held yet, or only that one. */
+  async load(only?: string): Promise<void> {
     const found: SpooledCall[] = [];
     for (const id of await this.spool.ids()) {
-      await this.spool.read(id).then(
-        (call) => found.push(summaryOf(call)),
-        (error) => this.log.error(`A spooled callback is passed over: ${messageOf(error)}`),
-      );
+      if (id !== (only ?? id) || this.all.has(id) || this.unreadable.has(id)) continue;
+      try {
+        found.push(summaryOf(await this.spool.read(id)));
+      } catch (error) {
+        if ((error as NodeJS.ErrnoException).code === 'ENOENT') continue;
+        this.unreadable.add(id);
+        this.log.error(`A spooled callback is passed over: ${messageOf(error)}`);
+      }
     }
     for (const call of found.sort((left, right) => left.receivedAt - right.receivedAt)) {
+      if (this.all.has(call.id)) continue;
       this.hold(call);
       this.noteState(call);
     }
