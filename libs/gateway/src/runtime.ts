@@ -26,6 +26,7 @@ export function createRuntime(options: GatewayOptions): Runtime {
   return {
     log: options.log ?? silentLog,
     registry: new Registry(withBuiltIns(options.plugins)),
+    hasPlugins: Boolean(options.plugins?.length),
     coordinator: options.coordinator ?? new LocalCoordinator(options.plugins),
     apps: new AppDirectory(),
     allow: options.allow ?? {},

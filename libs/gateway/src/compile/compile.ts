@@ -16,6 +16,7 @@ import { Router } from '../routing/router.js';
 import { Forwarding } from '../upstreams/forwarding.js';
 import { createSender } from '../upstreams/sender.js';
 import { Build, type BuildInputs } from './build.js';
+import { warnOfUnknownCauses } from './error-causes.js';
 import { parseHead } from './head.js';
 import {
   compileDefaultFilters,
@@ -73,6 +74,7 @@ async function compileGlobalFilters(build: Build): Promise<GlobalFilter[]> {
 /** Checks the policies by themselves, so that their problems show with no route as well. */
 async function compilePolicies(build: Build): Promise<Forwarding | undefined> {
   const unit = await build.unit('policies', [], 'policies', async (context) => {
+    warnOfUnknownCauses(context);
     await compileDefaultFilters(context);
     await context.at({ path: ['policies', 'upstream'] }).attempt(createSender);
     return context.at({ path: ['policies', 'forwarding'] }).attempt(Forwarding.of);

@@ -23,6 +23,8 @@ export interface Permissions {
 export interface Runtime {
   readonly log: Log;
   readonly registry: Registry;
+  /** Whether it has any beside the built-in ones. */
+  readonly hasPlugins: boolean;
   readonly coordinator: Coordinator;
   readonly apps: AppDirectory;
   readonly allow: Permissions;
