@@ -150,3 +150,16 @@ describe('converting', () => {
     expect(portable).toEqual({ portico: 1, routes: [{ id: 'a', uri: '${URL}' }] });
   });
 });
+
+test.each([
+  ['portico: 1', ['--set server.port', '--profile']],
+  ['[{"id": "a", "uri": "no://op"}]', ['--set server.port', '--profile']],
+  [spring('uri: no://op'), []],
+  ['[{"app": "a", "secretkey": "s"}]', []],
+])('settings that %j cannot take are warned of', async (text, flags) => {
+  const properties = ['server.port=1', 'spring.profiles.active=prod'];
+  const { messages } = await load({ 'a.yml': text }, { properties });
+  expect(messages.filter((message) => message.includes(' is ignored: '))).toEqual(
+    flags.map((flag) => expect.stringContaining(`a.yml: warning: ${flag} is ignored`)),
+  );
+});

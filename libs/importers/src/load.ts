@@ -21,7 +21,7 @@ export interface LoadOptions extends ReadOptions {
   env: Environment;
   /** The predicates and filters that exist, plugins' too. */
   catalog: readonly StepDescription[];
-  /** Settings of a Spring file as `key=value`, which win over everything else. */
+  /** Settings of a Spring or FizzGate file as `key=value`, which win over everything else. */
   properties?: readonly string[];
 }
 
@@ -55,6 +55,24 @@ function settleDoubts(imported: ImportedConfig, doubts: readonly Problem[]): Imp
   return { ...imported, problems: [...warnings, ...imported.problems] };
 }
 
+const PROFILE_SETTING = 'spring.profiles.active=';
+
+function unusedSettings(file: string, { format }: ImportedConfig, properties: readonly string[]) {
+  if (!format || format === 'spring' || format === 'fizzgate') return [];
+  // A value may be a secret.
+  const flags = properties.map((each) =>
+    each.startsWith(PROFILE_SETTING) ? '--profile' : `--set ${each.split('=', 1)[0]}`,
+  );
+  return [...new Set(flags)].map((flag): Problem => ({
+    severity: 'warning',
+    path: [],
+    file,
+    message: `${flag} is ignored: it applies only to a Spring application's or FizzGate's settings`,
+    suggestion:
+      format === 'portico' ? 'Write ${NAME} in the file, and set that variable' : undefined,
+  }));
+}
+
 /** Like `loadConfigFile`, but a Portico file's variables are not filled in. */
 export function importFile(
   file: string,
@@ -65,9 +83,10 @@ export function importFile(
   const imported =
     text === undefined ? refusal(file, []) : importText(text, { ...options, file, files });
   const settled = settleDoubts(imported, files.doubts);
+  const unused = unusedSettings(file, settled, options.properties ?? []);
   return {
     ...settled,
-    problems: [...files.problems, ...settled.problems],
+    problems: [...files.problems, ...unused, ...settled.problems],
     files: [...files.asked],
   };
 }
@@ -92,7 +111,7 @@ export function importConfigText(text: string, options: TextOptions): ImportedCo
   const { bytes } = defaultConfigLimits;
   if (Buffer.byteLength(text) > bytes) return refusal(file, [tooLargeProblem(file, bytes)]);
   const keep = (name: string) => name.startsWith(RELEASE_VARIABLE_PREFIX);
-  const properties = profile ? [`spring.profiles.active=${profile}`] : [];
+  const properties = profile ? [PROFILE_SETTING + profile] : [];
   const imported = importText(tidyText(text), {
     catalog,
     openApi,

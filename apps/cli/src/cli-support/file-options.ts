@@ -15,11 +15,12 @@ function assignment(written: string, earlier?: string[]): string[] {
 /** The options of every command that reads a config file. */
 export function addFileOptions(command: Command): Command {
   return command
-    .addOption(option('--profile <names>', 'the active profiles of a Spring file'))
+    .addOption(option('--profile <names>', 'the active profiles of a Spring or FizzGate file'))
     .addOption(
-      option('--set <key=value>', 'override a setting of a Spring file; may be repeated').argParser(
-        assignment,
-      ),
+      option(
+        '--set <key=value>',
+        'override a setting of a Spring or FizzGate file; may be repeated',
+      ).argParser(assignment),
     )
     .addOption(
       option('--encoding <name>', 'the encoding of a file that is not Unicode, such as GBK'),
