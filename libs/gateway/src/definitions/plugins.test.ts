@@ -89,3 +89,25 @@ describe('a slip in a plugin', () => {
     await expect(loadPlugins([file])).rejects.toThrow('must be written "globalFilters"');
   });
 });
+
+describe('a key resolver', () => {
+  const keys = { seven: 7, text: '7', zero: 0, big: 8n, none: null, map: {} };
+  const keyResolvers = { own: async (exchange) => keys[exchange.query] };
+  const limiter = { capacity: 1, refillPeriod: '1h', emptyKeyStatus: 403 };
+  const limit = { rate: '1/h', burst: 1, missingKey: 'refuse' };
+
+  test.each([
+    { name: 'RateLimit', args: { ...limit, key: 'resolver:own' } },
+    { name: 'RateLimit', args: { ...limit, key: 'resolver:own, header:X-None' } },
+    { name: 'RequestRateLimiter', args: { ...limiter, keyResolver: 'own' } },
+    { name: 'RequestRateLimiter', args: limiter },
+  ])('may give a number or null to %j', async (filter) => {
+    const { send } = await startGateway(
+      { routes: [{ id: 'a', uri: 'no://op', filters: [filter] }] },
+      { plugins: [{ name: 'own', keyResolvers }] },
+    );
+    const statuses = {};
+    for (const name of Object.keys(keys)) statuses[name] = (await send(`/?${name}`)).status;
+    expect(statuses).toEqual({ seven: 200, text: 429, zero: 200, big: 200, none: 403, map: 500 });
+  });
+});

@@ -18,6 +18,7 @@ import {
   compileRequestValue,
   isOfVerifiedCaller,
   isRequestValue,
+  resolvedKey,
   type RequestValue,
 } from '../routing/request-values.js';
 import { noteCharge, refuse } from './admission.js';
@@ -37,14 +38,13 @@ const USUAL_RESOLVERS: Readonly<Record<string, string>> = {
 
 function compileResolver(name: string | undefined, context: CompileContext): RequestValue {
   const plugged = context.runtime.registry.functions('keyResolvers');
-  if (name === undefined) {
-    return plugged.size === 1
-      ? [...plugged.values()][0]!
-      : compileRequestValue('principal', context);
-  }
+  const chosen = name ?? (plugged.size === 1 ? [...plugged.keys()][0] : undefined);
+  if (chosen === undefined) return compileRequestValue('principal', context);
+  const resolver = plugged.get(chosen);
+  if (resolver) return resolvedKey(chosen, resolver);
   const selector =
-    ownValue(USUAL_RESOLVERS, name) ?? (isRequestValue(name) ? name : `resolver:${name}`);
-  return plugged.get(name) ?? compileRequestValue(selector, context);
+    ownValue(USUAL_RESOLVERS, chosen) ?? (isRequestValue(chosen) ? chosen : `resolver:${chosen}`);
+  return compileRequestValue(selector, context);
 }
 
 function countsByCaller(name: string | undefined, { runtime }: CompileContext) {

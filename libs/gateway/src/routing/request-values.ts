@@ -1,7 +1,8 @@
 import { headerName, ownValue, suggestName } from '@portico/config';
 import { ConfigError } from '../compile/config-error.js';
 import type { CompileContext } from '../compile/context.js';
-import type { MaybePromise } from '../definitions/maybe-promise.js';
+import { andThen, type MaybePromise } from '../definitions/maybe-promise.js';
+import type { NamedFunctions } from '../definitions/plugin.js';
 import type { Exchange } from '../exchange/exchange.js';
 import { decodeHeaderText } from '../exchange/header-list.js';
 import { appIdReader } from '../filters/access/app-credentials.js';
@@ -30,6 +31,19 @@ export function parametersNamed(exchange: Exchange, name: string): (string | und
 export function withoutPort(host: string): string {
   const colon = host.lastIndexOf(':');
   return colon > host.lastIndexOf(']') ? host.slice(0, colon) : host;
+}
+
+/** A plugin may be plain JavaScript, so a key that is not text is to be expected. */
+export function resolvedKey(name: string, resolve: NamedFunctions['keyResolvers']): RequestValue {
+  function asText(key: unknown): string | undefined {
+    if (typeof key === 'string') return key;
+    if (key === 0 || key === 0n) return '0';
+    if (!key) return undefined;
+    const isNumber = typeof key === 'number' || typeof key === 'bigint';
+    if (isNumber || Array.isArray(key) || key instanceof Uint8Array) return String(key);
+    throw new TypeError(`The key resolver "${name}" must return text, a number or nothing`);
+  }
+  return (exchange) => andThen(resolve(exchange), asText);
 }
 
 const PLAIN: Readonly<Record<string, (context: CompileContext) => RequestValue>> = {
@@ -73,7 +87,7 @@ const NAMED: Readonly<Record<string, (name: string, context: CompileContext) => 
     const claim = exchange.claims && ownValue(exchange.claims, name);
     return claim === undefined || typeof claim === 'string' ? claim : JSON.stringify(claim);
   },
-  resolver: (name, context) => requireFunction(context, 'keyResolvers', name),
+  resolver: (name, context) => resolvedKey(name, requireFunction(context, 'keyResolvers', name)),
 };
 
 export function isRequestValue(selector: string): boolean {
