@@ -54,3 +54,28 @@ test.each([
 ])('says how to mend a slip: %s', async (message, config) => {
   expect(await problemsOf(config)).toEqual([expect.stringContaining(message)]);
 });
+
+test('blames the right route when one before it is left out', async () => {
+  const routes = [
+    { id: 'broken', uri: 'nowhere' },
+    { id: 'all', uri: 'no://op' },
+    { id: 'late', uri: 'no://op' },
+  ];
+  expect(await problemsOf({ policies: { skipInvalidRoutes: true }, routes })).toEqual([
+    expect.stringContaining('route "broken": left out'),
+    expect.stringContaining('route "late": it is hidden by route "all"'),
+  ]);
+});
+
+test('a problem names its item once', async () => {
+  const config = {
+    policies: { upstream: { retrys: 1 } },
+    flows: { 'x.y': { nodes: { find: { grpc: { service: 'a', method: 'b' } } } } },
+    callbacks: { paid: { receivers: [] } },
+  };
+  expect((await problemsOf(config)).sort()).toEqual([
+    'error: callback "paid": receivers: expected 1 to 50 receivers',
+    'error: flow "x.y": nodes.find.grpc.uri: a value is required',
+    'error: policy "upstream": unknown key "retrys"',
+  ]);
+});

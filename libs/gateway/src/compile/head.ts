@@ -2,7 +2,9 @@ import {
   appSchema,
   configSchema,
   findDuplicateIds,
+  formatPath,
   isRecord,
+  itemAt,
   parsePart,
   type App,
   type Config,
@@ -33,6 +35,14 @@ function without(document: Record<string, unknown>, problems: readonly Problem[]
   return rest;
 }
 
+/** A problem names its item apart from its message, which so needs only the path within it. */
+function withinItem(problem: Problem, document: unknown): Problem {
+  const { path, message } = problem;
+  const item = formatPath(path.slice(0, 2));
+  if (!itemAt(document, path) || !message.startsWith(item)) return problem;
+  return { ...problem, message: message.slice(item.length).replace(/^(?:\.|: )/, '') };
+}
+
 async function parseApps(written: unknown, problems: Problem[], slicer: Slicer): Promise<App[]> {
   if (!Array.isArray(written)) {
     problems.push({ severity: 'error', path: ['apps'], message: 'apps: expected a list' });
@@ -55,9 +65,10 @@ export async function parseHead(
   slicer: Slicer,
 ): Promise<ParsedHead> {
   const { routes: _routes, apps: writtenApps = [], ...sections } = document;
-  const { value, problems } = parsePart(headSchema, sections, []);
+  const parsed = parsePart(headSchema, sections, []);
+  const problems = parsed.problems.map((problem) => withinItem(problem, document));
   const usable =
-    value ??
+    parsed.value ??
     headSchema.safeParse({ ...without(sections, problems), portico: 1 }).data ??
     headSchema.parse({ portico: 1 });
   const apps = await parseApps(writtenApps, problems, slicer);
