@@ -21,8 +21,8 @@ export const MAX_RECEIVERS = 50;
 /** `lb://ledger/payments` is short for that `uri` and that `path`. */
 function expandReceiver(written: unknown): unknown {
   if (typeof written !== 'string') return written;
-  const [, uri, path] = /^((?:https?|lb):\/\/[^/?#]+)([/?].*)$/i.exec(written) ?? [];
-  return uri ? { uri, path } : { uri: written };
+  const [, uri, path] = /^((?:https?|lb):\/\/[^/?#]+)(\/[!-~]*)$/i.exec(written) ?? [];
+  return uri && !/[?#]/.test(written) ? { uri, path } : { uri: written };
 }
 
 const receiverSchema = z.preprocess(

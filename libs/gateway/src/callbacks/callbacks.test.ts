@@ -121,10 +121,37 @@ test.each([
   [{ receivers: ['callback://paid'] }, 'cannot receive a callback'],
   [{ receivers: ['lb://missing'] }, 'missing'],
   [{ receivers: ['http://127.0.0.1/a', 'http://127.0.0.1/a'] }, 'also known as'],
-  [{ receivers: ['http://127.0.0.1/a?b=c'] }, 'without a query'],
+  [{ receivers: [{ uri: 'http://127.0.0.1', path: '/a?b=c' }] }, 'without a query'],
   [{ receivers: ['http://127.0.0.1'], maxBody: '9MB' }, 'at most 8MB'],
 ])('refuses %j', async (paid, message) => {
   expect(await problemsOf({ callbacks: { paid }, routes })).toEqual([
     expect.stringContaining(message),
+  ]);
+});
+
+test("a receiver's own query goes with the call's, and wins over it", async () => {
+  const { url, requests } = await startUpstream();
+  const receivers = [
+    { uri: `${url}/a?key=1` },
+    { uri: 'lb://mail/b?key=2', query: false },
+    { uri: `${url}?key=3`, path: '/c' },
+    `${url}/d/é?key=4`,
+  ];
+  const config = { services: { mail: { targets: [url] } } };
+  expect(await problemsOf({ ...config, callbacks: { paid: { receivers } } })).toEqual([]);
+  const { send } = await start({ mode: 'sync', receivers }, config);
+  await send('/pay?k%65y=0&order=7');
+  expect(requests.map((request) => request.url).sort()).toEqual([
+    '/a?key=1&order=7',
+    '/b?key=2',
+    '/c?key=3&order=7',
+    '/d/%C3%A9?key=4&order=7',
+  ]);
+});
+
+test('a receiver with two paths is told which one counts', async () => {
+  const receivers = [{ uri: 'http://127.0.0.1/a', path: '/b' }];
+  expect(await problemsOf({ callbacks: { paid: { receivers } } })).toEqual([
+    'warning: callback "paid": receiver 1: "path" takes the place of the path in its "uri"',
   ]);
 });

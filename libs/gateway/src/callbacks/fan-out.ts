@@ -15,12 +15,14 @@ import { encodeHeaderText, HeaderList } from '../exchange/header-list.js';
 import { createResponse } from '../exchange/response.js';
 import { describeError } from '../log.js';
 import { callTarget, type WholeResponse } from '../upstreams/own-call.js';
+import { joinQueries } from './receivers.js';
 
 /** The agent answers this topic once it has stored the call durably. */
 export const CALLBACK_TOPIC = 'callbacks';
 
 export interface Receiver extends Omit<Callback['receivers'][number], 'name'> {
   name: string;
+  ownQuery?: string;
   target: Target;
 }
 
@@ -117,10 +119,10 @@ export class FanOut {
   ): Promise<Outcome> {
     const headers = new HeaderList([...request.headers]);
     headers.set('Portico-Callback-Id', id);
-    const query = receiver.query && request.query !== undefined ? `?${request.query}` : '';
+    const query = joinQueries(receiver.ownQuery, receiver.query ? request.query : undefined);
     const description = {
       method: request.method,
-      target: (receiver.path ?? request.path) + query,
+      target: (receiver.path ?? request.path) + (query === undefined ? '' : `?${query}`),
       headers,
       body: Buffer.from(request.body, 'base64'),
       peerAddress: request.clientAddress,

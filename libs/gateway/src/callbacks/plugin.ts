@@ -21,7 +21,7 @@ async function compileReceivers(callback: Callback, context: CompileContext): Pr
   const receivers: Receiver[] = [];
   for (const [index, receiver] of callback.receivers.entries()) {
     const name = nameOfReceiver(receiver);
-    const { uri, path } = addressOfReceiver(receiver);
+    const { uri, path, ownQuery, unusedPath } = addressOfReceiver(receiver);
     const refuse = (message: string, suggestion?: string) =>
       new ConfigError(`receiver ${index + 1}: ${message}`, {
         path: ['receivers', index],
@@ -32,7 +32,12 @@ async function compileReceivers(callback: Callback, context: CompileContext): Pr
       throw refuse(`another is also known as "${name}"`, 'Give it a "name"');
     }
     if (name.length > MAX_NAME_LENGTH) throw refuse('its name is too long', 'Give it a "name"');
-    receivers.push({ ...receiver, name, path, target: await context.target(uri) });
+    if (unusedPath) {
+      context.warn(`receiver ${index + 1}: "path" takes the place of the path in its "uri"`, {
+        path: ['receivers', index],
+      });
+    }
+    receivers.push({ ...receiver, name, path, ownQuery, target: await context.target(uri) });
   }
   return receivers;
 }
