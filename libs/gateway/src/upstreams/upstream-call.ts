@@ -34,7 +34,12 @@ function failureOf(error: unknown): Failure {
   if (MALFORMED_ANSWER.test(codeOf(error)) || (error as Error).name === 'HTTPParserError') {
     return failure('upstream-invalid', "The upstream's answer is not valid HTTP", { error });
   }
-  return failure('upstream-reset', 'The upstream closed the connection early', { error });
+  // All that undici says when it drops a connection for this reason.
+  const continued =
+    codeOf(error) === 'UND_ERR_SOCKET' && (error as Error).message === 'bad response';
+  return failure('upstream-reset', 'The upstream closed the connection early', {
+    error: continued ? 'it sent "100 Continue" unasked, which the gateway cannot skip' : error,
+  });
 }
 
 /** One request to an upstream, whatever the protocol: its time limit and its single outcome. */

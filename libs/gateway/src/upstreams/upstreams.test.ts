@@ -246,3 +246,13 @@ describe('forwarding headers', () => {
     ]);
   });
 });
+
+test('the log says so when a call fails for an unasked 100 Continue', async () => {
+  const { url } = await startUpstream((_, response) => {
+    response.writeContinue();
+    response.end();
+  });
+  const { send, finished } = await proxyTo(url);
+  expect((await send()).status).toBe(502);
+  await expect.poll(() => finished[0]?.failure.error).toContain('"100 Continue" unasked');
+});
