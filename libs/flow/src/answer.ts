@@ -3,7 +3,12 @@ import { FlowError } from './errors.js';
 import { linesFromObject, spellingsOf, type HeaderLines } from './formats/headers.js';
 import { writeXml } from './formats/xml.js';
 import { compileMapping } from './mapping/mapping.js';
-import { checkSentHeaders, compileHeaders, overwriteWith } from './mapping/message.js';
+import {
+  checkSentHeaders,
+  checkXmlRoots,
+  compileHeaders,
+  overwriteWith,
+} from './mapping/message.js';
 import type { Message, Scope } from './run/context.js';
 import { compileScript } from './scripts/script.js';
 import type { Site } from './site.js';
@@ -42,6 +47,7 @@ export function compileAnswer(answer: FlowAnswer, usualStatus: number, site: Sit
   const script = answer.script && compileScript(answer.script, site.at('script'));
   const spellings = spellingsOf(answer.headers);
   checkSentHeaders(answer.headers, site.at('headers'));
+  if (answer.format === 'xml') checkXmlRoots(answer.body, site.at('body'));
   if (typeof answer.status === 'number' && !statusFrom(answer.status))
     site.at('status').error(NOT_A_STATUS);
 
@@ -66,7 +72,7 @@ export function compileAnswer(answer: FlowAnswer, usualStatus: number, site: Sit
       const text = isNull(value)
         ? ''
         : answer.format === 'xml'
-          ? writeXml(value)
+          ? writeXml(value, flow.settings.strict)
           : textOf(shown, dropNulls);
       const all = text ? { ...mapped, 'CONTENT-TYPE': mapped['CONTENT-TYPE'] ?? type } : mapped;
       return { status: httpStatus, headers: linesFromObject(all, spellings), body: text };

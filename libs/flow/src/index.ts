@@ -12,6 +12,7 @@ export { describeFunctions, type FunctionDescription } from './functions/catalog
 export { httpCaller, type HttpReply, type HttpRequest, type SendHttp } from './http/caller.js';
 export type { CallRequest, FlowContext, Scope } from './run/context.js';
 export { Mask } from './run/mask.js';
+export { ReplySize } from './run/reply-size.js';
 export type { NodeTrace } from './run/trace.js';
 export { groovyEngine, type GroovyHost } from './scripts/groovy.js';
 export { javaScriptEngine } from './scripts/javascript.js';

@@ -44,6 +44,10 @@ export class Site {
     this.report('error', message, suggestion);
   }
 
+  warn(message: string, suggestion?: string): undefined {
+    this.report('warning', message, suggestion);
+  }
+
   /** For what could also be left to go wrong in a call: an error unless the flow is not strict. */
   doubt(message: string, suggestion?: string): undefined {
     this.report(this.settings.strict ? 'error' : 'warning', message, suggestion);

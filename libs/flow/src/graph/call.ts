@@ -99,12 +99,25 @@ function readBody(reply: Reply, label: string) {
   }
 }
 
+function warnOfHttpSettings(node: FlowNode, protocol: FlowProtocol, site: Site): void {
+  const { failOn, query, format = 'json', response } = node;
+  const unused = `a ${protocol} call does not use it`;
+  if (failOn)
+    site.at('failOn').warn(`${unused}, and fails on any error`, 'To go on, give it a "fallback"');
+  if (query !== undefined) site.at('query').warn(`a ${protocol} call sends no query`);
+  if (format !== 'json') site.at('format').warn(`a ${protocol} call has a format of its own`);
+  if (response && response.format !== 'auto' && response.format !== 'json')
+    site.at('response', 'format').warn(unused);
+  if (response?.xmlArrays.length) site.at('response', 'xmlArrays').warn(unused);
+}
+
 export async function compileCall(
   node: NodeOutline,
   protocol: FlowProtocol,
   site: Site,
 ): Promise<Work> {
   const { label, definition } = node;
+  if (protocol !== 'http') warnOfHttpSettings(definition, protocol, site);
   const caller = site.build.environment.callers[protocol];
   const call = caller
     ? await caller

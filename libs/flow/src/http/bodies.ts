@@ -20,14 +20,14 @@ function fieldsOf(body: Value): ValueObject {
 export function encodeBody(
   body: Value,
   format: FlowFormat,
-  dropNulls: boolean,
+  { nulls, strict }: Flow['settings'],
   files: () => UploadedFiles,
 ): EncodedBody {
   switch (format) {
     case 'json':
-      return { type: 'application/json', content: textOf(body, dropNulls) };
+      return { type: 'application/json', content: textOf(body, nulls === 'drop') };
     case 'xml':
-      return { type: 'application/xml', content: writeXml(body) };
+      return { type: 'application/xml', content: writeXml(body, strict) };
     case 'form':
       return {
         type: 'application/x-www-form-urlencoded',

@@ -1,12 +1,12 @@
 import { splitRequestLine } from '@portico/config';
-import { FlowError } from '../errors.js';
 import {
   linesFromObject,
   objectFromLines,
   spellingsOf,
   type HeaderLines,
 } from '../formats/headers.js';
-import { checkSentHeaders } from '../mapping/message.js';
+import { checkSentHeaders, checkXmlRoots } from '../mapping/message.js';
+import { ReplySize } from '../run/reply-size.js';
 import type { Caller, RunLink } from '../seams.js';
 import type { Site } from '../site.js';
 import { isNull, repeatsOf } from '../values/value.js';
@@ -44,8 +44,8 @@ export function httpCaller(connect: (origin: string, site: Site) => Promise<Send
       const { method, url: writtenUrl } = splitRequestLine(node.http!);
       const url = compileUrl(writtenUrl, site.at('http'));
       checkSentHeaders(node.headers, site.at('headers'));
+      if (format === 'xml') checkXmlRoots(node.body, site.at('body'));
       const spellings = spellingsOf(node.headers);
-      const dropNulls = site.settings.nulls === 'drop';
       const { maxBytes } = site.build.environment.limits;
       const readReply = compileReplyReader(node, site.settings);
       const send = await connect(url.origin, site);
@@ -58,7 +58,7 @@ export function httpCaller(connect: (origin: string, site: Site) => Promise<Send
         const headers = { ...run.passedHeaders, ...request.headers };
         const body = isNull(request.body)
           ? undefined
-          : encodeBody(request.body, format, dropNulls, () => run.files);
+          : encodeBody(request.body, format, site.settings, () => run.files);
         // A multipart type names the boundary, so it cannot be mapped.
         if (body && (format === 'multipart' || isNull(headers['CONTENT-TYPE'])))
           headers['CONTENT-TYPE'] = body.type;
@@ -72,20 +72,12 @@ export function httpCaller(connect: (origin: string, site: Site) => Promise<Send
         };
 
         return async (timeoutMs) => {
-          let counted = 0;
-          const countBytes = (bytes: number) => {
-            counted += bytes;
-            if ((run.bytesReceived += bytes) <= maxBytes) return;
-            run.stop(
-              new FlowError(`the replies of the flow are over the limit of ${maxBytes} bytes`),
-            );
-          };
+          const size = new ReplySize(run, maxBytes);
           let reply: HttpReply | undefined;
           try {
-            reply = await send(outgoing, run.link, timeoutMs, countBytes);
+            reply = await send(outgoing, run.link, timeoutMs, size.add);
           } finally {
-            // Only what is kept counts from here on.
-            countBytes((reply?.body.length ?? 0) - counted);
+            size.keep(reply?.body.length ?? 0);
           }
           run.throwIfStopped();
           const replyHeaders = objectFromLines(reply.headers);

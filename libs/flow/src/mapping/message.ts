@@ -1,5 +1,11 @@
 // The mappings of a request's, reply's or answer's parts.
-import { expressionTextOf, isRecord, scriptOfValue, type FlowValue } from '@portico/config';
+import {
+  expressionTextOf,
+  isRecord,
+  parseMappingKey,
+  scriptOfValue,
+  type FlowValue,
+} from '@portico/config';
 import { isHeaderName, isMappableHeader, spellingsOf } from '../formats/headers.js';
 import type { Scope } from '../run/context.js';
 import type { Site } from '../site.js';
@@ -38,6 +44,18 @@ export function checkSentHeaders(value: FlowValue | undefined, site: Site): void
     if (!isHeaderName(name)) site.at(name).doubt('this cannot be the name of a header');
     else if (!isMappableHeader(name)) site.at(name).doubt('the gateway sets this header itself');
   }
+}
+
+/** Only a warning, because members that find nothing are left out and one may remain. */
+export function checkXmlRoots(body: FlowValue | undefined, site: Site): void {
+  if (!isRecord(body) || scriptOfValue(body)) return;
+  const names = Object.keys(body).flatMap((key) => parseMappingKey(key, true).names.slice(0, 1));
+  const roots = [...new Set(names)].filter((name) => !name.startsWith('-'));
+  if (roots.length < 2) return;
+  site.warn(
+    `XML has one root element, but this has ${roots.join(', ')}`,
+    'Put them under one member',
+  );
 }
 
 /** The members of what a body's script returns overwrite the body's; anything else replaces it. */

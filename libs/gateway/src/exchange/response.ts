@@ -49,7 +49,10 @@ export function bufferResponse(
   onBytes?: (count: number) => void,
 ): Promise<Buffer> {
   const { body } = response;
-  if (!(body instanceof BodyStream)) return Promise.resolve(body ?? Buffer.alloc(0));
+  if (!(body instanceof BodyStream)) {
+    onBytes?.(body?.length ?? 0);
+    return Promise.resolve(body ?? Buffer.alloc(0));
+  }
   return new Promise((resolve, reject) => {
     const chunks = new ChunkList();
     body.pipe({

@@ -2,6 +2,7 @@ import { isRecord, type FlowNode } from '@portico/config';
 import {
   CallError,
   CallRefusal,
+  ReplySize,
   writeJson,
   type Caller,
   type FlowEnvironment,
@@ -22,6 +23,7 @@ function rpcCaller(
   addressOf: (node: FlowNode) => string,
 ): Caller {
   const limit = context.policies.requests.bufferLimit;
+  const { maxBytes } = context.policies.flows;
   return {
     async compile(node) {
       const call = await connect(node);
@@ -36,6 +38,7 @@ function rpcCaller(
           ([name, value]) => [spellings.get(name) ?? name.toLowerCase(), linesOf(value)] as const,
         );
         return async (timeoutMs) => {
+          const size = new ReplySize(run, maxBytes);
           link.beginCall();
           try {
             const headers = HeaderList.from(Object.fromEntries(lines));
@@ -43,13 +46,16 @@ function rpcCaller(
               limit,
               timeoutMs,
               parent: link.parent,
+              onBytes: size.add,
             });
+            run.throwIfStopped();
             const metadata = [...reply.headers].map(([name, value]) => [
               name.toUpperCase(),
               decodeHeaderText(value),
             ]);
             return { headers: Object.fromEntries(metadata), readBody: () => reply.body };
           } catch (error) {
+            size.keep(0);
             if (!(error instanceof FailureError)) throw error;
             const Kind = error.failure.status < 500 ? CallRefusal : CallError;
             throw new Kind(error.message, { cause: error });

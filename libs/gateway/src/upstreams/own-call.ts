@@ -14,7 +14,7 @@ export interface OwnCallOptions {
   timeoutMs?: number;
   /** The call is broken off when this exchange is interrupted. */
   parent?: Exchange;
-  /** Hears of each piece of a streamed answer. */
+  /** Hears of each piece of the answer's body. */
   onBytes?: (count: number) => void;
 }
 

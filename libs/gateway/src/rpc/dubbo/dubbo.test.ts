@@ -195,6 +195,20 @@ describe('a dubbo:// route', () => {
     expect((await call('["wait"]', '/hasty')).status).toBe(504);
   });
 
+  it("has its replies counted towards a flow's maxBytes", async () => {
+    const { url } = await startProvider();
+    const dubbo = { uri: 'lb://p', service: 'a.B', method: 'c' };
+    const echo = { dubbo, body: ['x'.repeat(400)], each: '$int input.query.times', fallback: {} };
+    const { send } = await startGateway({
+      policies: { flows: { maxBytes: 1000 } },
+      services: { p: { targets: [url] } },
+      flows: { f: { nodes: { echo } } },
+      routes: [{ id: 'r', uri: 'flow://f' }],
+    });
+    expect((await send('/?times=2')).status).toBe(200);
+    expect((await send('/?times=3')).body).toContain('over the limit of 1000 bytes');
+  });
+
   it.each([
     ['dubbo://a.B', 'needs an interface and a method'],
     ['dubbo://a.B/c?verson=1', 'unknown key "verson"'],

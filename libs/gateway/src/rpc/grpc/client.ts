@@ -44,6 +44,7 @@ export async function compileJsonToGrpc(
 ): Promise<Filter> {
   const currentMethod = findMethod(settings, await context.target(settings.uri), context);
   const limit = context.policies.requests.bufferLimit;
+  const timeoutMs = context.route?.responseTimeout ?? context.policies.upstream.responseTimeout;
   return {
     async around(exchange, next) {
       const input = await readJsonBody(exchange, limit);
@@ -51,7 +52,7 @@ export async function compileJsonToGrpc(
       const { request } = exchange;
       exchange.body = new RequestBody(frameMessage(method.encode(asJson(input), false)));
       Object.assign(exchange, { method: 'POST', path: method.path, query: undefined });
-      makeGrpcHeaders(exchange.headers);
+      makeGrpcHeaders(exchange.headers, timeoutMs);
       // The sender picks HTTP/2 for gRPC that arrived over it.
       exchange.request = { ...request, httpVersion: '2.0' };
       await next();

@@ -25,6 +25,7 @@ async function startServer(withReflection) {
       const { order_id, note, weight, parts } = call.request;
       notes.push(note);
       if (note === 'wait') call.on('cancelled', () => cancelled++);
+      else if (note === 'deadline') answer(null, { note: String(call.getDeadline() - Date.now()) });
       else if (note === 'missing') answer({ code: grpc.status.NOT_FOUND, details: 'no 订单' });
       else if (note === 'down') answer({ code: grpc.status.UNAVAILABLE });
       else if (note === 'weigh') answer(null, { weight, parts });
@@ -153,4 +154,37 @@ it.each([
   expect((await problemsOf(flowCalling({ uri: plain, descriptor, ...settings }))).join()).toContain(
     message,
   );
+});
+
+it('warns of the settings that only an HTTP call has', async () => {
+  const node = { failOn: [], query: { a: 1 }, response: { format: 'xml' } };
+  expect(await problemsOf(flowCalling({ uri: plain, descriptor }, node))).toEqual(
+    ['failOn', 'query', 'response.format'].map((key) =>
+      expect.stringContaining(`warning: flow "f": nodes.find.${key}: a grpc call`),
+    ),
+  );
+});
+
+it.each([
+  [{ responseTimeout: '20s' }, 15_000, 20_000],
+  [{}, 55_000, 60_000],
+  [{ responseTimeout: 0 }, Infinity, Infinity],
+])('gives JsonToGrpc the deadline of a route with %j', async (settings, least, most) => {
+  const { send } = await startGateway({
+    policies: { upstream: { responseTimeout: '60s' } },
+    routes: [{ id: 'r', uri: reflecting, filters: ['JsonToGrpc=shop.Orders, Find'], ...settings }],
+  });
+  const left = Number((await send('/', post('{"note":"deadline"}'))).json().note);
+  expect(left).toBeGreaterThanOrEqual(least);
+  expect(left).toBeLessThanOrEqual(most);
+});
+
+it("counts replies towards the flow's maxBytes", async () => {
+  const node = { headers: { 'X-Team': 'x'.repeat(400) }, body: {}, each: '$input.body.times' };
+  const { send } = await startGateway({
+    ...flowCalling({ uri: plain, descriptor }, node),
+    policies: { flows: { maxBytes: 1000 } },
+  });
+  expect((await send('/', post('{"times":2}'))).status).toBe(200);
+  expect((await send('/', post('{"times":3}'))).body).toContain('over the limit of 1000 bytes');
 });

@@ -274,3 +274,10 @@ output:
     ]);
   });
 });
+
+test('a gRPC request with retries gets no failOn, which only HTTP has', () => {
+  const grpc = { type: 'GRPC', serviceName: 'shop.Stock', method: 'Get', numRetries: 2 };
+  expect(requestOf(grpc).retries).toBe(2);
+  expect(requestOf(grpc).failOn).toBeUndefined();
+  expect(requestOf({ numRetries: 2 }).failOn).toEqual(['4xx']);
+});

@@ -134,7 +134,7 @@ export function importRequest(request: Entry, translation: Translation): Record<
     timeout: positive(request.get('timeout'), LONGEST_TIMEOUT_MS, translation),
     retries,
     retryInterval: retries && positive(request.get('retryInterval'), Infinity, translation),
-    failOn: retries && ['4xx'],
+    failOn: retries && protocol.http ? ['4xx'] : undefined,
     fallback: importFallback(request.get('fallback'), translation),
     response: importResponse(response, translation.at(response, 'response')),
   });

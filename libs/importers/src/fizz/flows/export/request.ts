@@ -60,7 +60,7 @@ export function exportRequest(node: FlowNode, settings: Flow['settings'], place:
   const { format = 'json', response, retries, timeout, failOn = settings.failOn } = node;
   if (node.filters?.length) place.at('filters').cannot('filters on a request');
   if (node.stop) place.at('stop').cannot('stop after a request, only after a container');
-  if (failOn.join() !== (retries ? '4xx' : '')) {
+  if (node.http !== undefined && failOn.join() !== (retries ? '4xx' : '')) {
     place.differs('in FizzGate no status makes this call fail, except 4xx where it has retries');
   }
   if (timeout && timeout > LONGEST_TIMEOUT_MS)
