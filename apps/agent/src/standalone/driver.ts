@@ -1,6 +1,6 @@
 import path from 'node:path';
 import { formatProblem, hasErrors, isRecord, nameSubjects, type Problem } from '@portico/config';
-import { checkConfig, writtenRouteIds, type Plugin } from '@portico/gateway';
+import { checkConfig, Slicer, writtenRouteIds, type Plugin } from '@portico/gateway';
 import { invalidFile, messageOf } from '../errors.js';
 import type { FileSource } from '../options.js';
 import type { ConfigDriver, DriverContext, Extension } from '../serving.js';
@@ -109,11 +109,19 @@ export async function startStandalone(
   report(first);
 
   const stopping = new AbortController();
-  const inspect = () =>
-    config.inspect().then(report, (error: unknown) => {
+  async function inspect(): Promise<void> {
+    try {
+      const warnings = await config.inspect();
+      const slicer = new Slicer();
+      for (const warning of warnings) {
+        report([warning]);
+        if (slicer.due) await slicer.pause();
+      }
+    } catch (error) {
       if (!stopping.signal.aborted)
         log.warn(`${file} could not be checked as a whole: ${messageOf(error)}`);
-    });
+    }
+  }
   async function follow(): Promise<void> {
     await inspect();
     while (await nextChange(config.marks, stopping.signal)) {
