@@ -1,6 +1,7 @@
 // Tells by its content which product a file is from, and has that product's importer read it.
 import {
   CONFIG_FORMAT,
+  integer,
   isRecord,
   parseYaml,
   soleDocument,
@@ -100,7 +101,7 @@ export function importText(text: string, options: ImportOptions): ImportedConfig
   if (keys.includes('portico')) {
     const own = soleDocument(parsed, file);
     // Everywhere else in the file a number may be written in quotes.
-    if (isRecord(own.document) && own.document.portico === String(CONFIG_FORMAT))
+    if (isRecord(own.document) && integer().safeParse(own.document.portico).data === CONFIG_FORMAT)
       own.document.portico = CONFIG_FORMAT;
     return { ...own, format: 'portico' };
   }

@@ -163,3 +163,34 @@ test.each([
     flags.map((flag) => expect.stringContaining(`a.yml: warning: ${flag} is ignored`)),
   );
 });
+
+test('a whole number may be written as 3.0, but not as 1.000', async () => {
+  const own = (port) => load({ 'a.json': `{"portico": 1.0, "server": {"port": ${port}}}` });
+  expect((await own('8000.0')).config.server.port).toBe(8000);
+  expect((await own('8.000')).messages).toEqual([expect.stringContaining('a whole number')]);
+  const app = (id, deleted) =>
+    `{"app": "${id}", "secretkey": "s", "authType": 3.0, "isDeleted": ${deleted}}`;
+  const { config } = await load({ 'a.json': `[${app('kept', '0.0')}, ${app('gone', '1.0')}]` });
+  expect(config.apps.map(({ id }) => id)).toEqual(['kept']);
+});
+
+test("an OpenAPI file's ids do not depend on how its accents are composed", async () => {
+  const api = JSON.stringify({
+    openapi: '3.0.3',
+    info: { title: 'Café' },
+    servers: [{ url: 'http://a.test' }],
+    paths: { '/a': { get: { operationId: 'créer' } } },
+  });
+  for (const form of ['NFC', 'NFD'])
+    expect((await load({ 'a.json': api.normalize(form) })).config.routes[0].id).toBe('caf-créer');
+});
+
+test('names that differ only in an unknown encoding are blamed on it', async () => {
+  const requests = ['GBK', 'GBK'].map((name) => ({ name, url: 'http://a.test/' }));
+  const flow = { name: 'a', method: 'GET', path: '/proxy/s/a', stepConfigs: [{ requests }] };
+  const bytes = withGbk(JSON.stringify(flow));
+  bytes[bytes.lastIndexOf(GBK_ORDERS) + 1]++;
+  expect((await load({ 'a.json': bytes })).messages).toEqual([
+    expect.stringContaining('error: the file is not UTF-8'),
+  ]);
+});

@@ -78,8 +78,8 @@ export const duration = scalarOf('duration', 'a duration such as 500ms or 5s', p
 export const size = scalarOf('size', 'a size such as 64KB or 5MB', parseSize);
 
 export const flag = scalarOf('flag', 'true or false', (written) => {
-  if (/^(true|yes|on|1)$/i.test(written.trim())) return true;
-  return /^(false|no|off|0)$/i.test(written.trim()) ? false : undefined;
+  if (/^(true|yes|on|1(\.0)?)$/i.test(written.trim())) return true;
+  return /^(false|no|off|0(\.0)?)$/i.test(written.trim()) ? false : undefined;
 });
 
 function numberOf(format: string, kind: string, shape: RegExp, min: number, max: number) {
@@ -92,7 +92,8 @@ function numberOf(format: string, kind: string, shape: RegExp, min: number, max:
 }
 
 export function integer(min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER) {
-  return numberOf('integer', 'a whole number', /^[+-]?\d+$/, min, max);
+  // Data tools write 3.0 for 3. More zeros could be thousands, as in 1.000.
+  return numberOf('integer', 'a whole number', /^[+-]?\d+(\.0)?$/, min, max);
 }
 
 export function decimal(min = Number.MIN_SAFE_INTEGER, max = Number.MAX_SAFE_INTEGER) {

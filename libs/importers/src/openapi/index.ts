@@ -21,7 +21,11 @@ export function isOpenApi(document: unknown): boolean {
   );
 }
 
-const slugOf = (text: string) => text.replace(/[^\p{L}\p{N}_]+/gu, '-').replace(/^-|-$/g, '');
+const slugOf = (text: string) =>
+  text
+    .normalize()
+    .replace(/[^\p{L}\p{N}_]+/gu, '-')
+    .replace(/^-|-$/g, '');
 
 /** The shortcut where it says the same, because it is easier to read. */
 function step(name: string, value: string): unknown {
@@ -43,7 +47,13 @@ class OpenApiImport {
   ) {
     const title = isRecord(api.info) ? String(api.info.title ?? '') : '';
     // A service's name is the host of an lb:// URI.
-    this.name = slugOf(title.toLowerCase().replace(/[^a-z\d]/g, ' ')).slice(0, 60) || 'api';
+    this.name =
+      slugOf(
+        title
+          .normalize()
+          .toLowerCase()
+          .replace(/[^a-z\d]/g, ' '),
+      ).slice(0, 60) || 'api';
     this.prefix = (options.pathPrefix ?? '').split('/').filter(Boolean);
   }
 

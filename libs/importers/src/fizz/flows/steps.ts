@@ -20,8 +20,9 @@ export function importNodes(
 ): Record<string, Node> | undefined {
   const nodes = new Map<string, Node>();
   for (const [index, entry] of entries.entries()) {
-    const name = nodeNameFor(nameOf(entry, index));
-    if (nodes.has(name)) translation.draft.error(entry, `the name "${name}" is used twice`);
+    const written = nameOf(entry, index);
+    const name = nodeNameFor(written);
+    if (nodes.has(name)) translation.draft.error(entry, `the name "${written}" is used twice`);
     else nodes.set(name, importNode(entry, translation.at(entry, 'nodes', name), index));
   }
   return nodes.size > 0 ? Object.fromEntries(nodes) : undefined;
