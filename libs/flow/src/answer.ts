@@ -72,7 +72,7 @@ export function compileAnswer(answer: FlowAnswer, usualStatus: number, site: Sit
       const text = isNull(value)
         ? ''
         : answer.format === 'xml'
-          ? writeXml(value, flow.settings.strict)
+          ? writeXml(value)
           : textOf(shown, dropNulls);
       const all = text ? { ...mapped, 'CONTENT-TYPE': mapped['CONTENT-TYPE'] ?? type } : mapped;
       return { status: httpStatus, headers: linesFromObject(all, spellings), body: text };

@@ -165,17 +165,14 @@ test('members keep their written order beside a "*", as the sequences of XML nee
   );
 });
 
-test('an XML body has one root', async () => {
-  const xml = (body, settings = {}) => ({ settings, output: { format: 'xml', body } });
+test('an XML body with several roots is warned of, and still written', async () => {
+  const xml = (body) => ({ output: { format: 'xml', body } });
   const two = { a: 1, b: '$input.body.b' };
   expect(await problemsOf(xml(two))).toEqual([
     expect.stringContaining('warning: output.body: XML has one root element, but this has a, b'),
   ]);
   expect(await problemsOf(xml({ 'a.b': 1, 'a.c': 2 }))).toEqual([]);
   expect(await answerOf(xml(two))).toMatch(/\?><a>1<\/a>$/);
-  await expect(answerOf(xml(two), { b: 2 })).rejects.toThrow('one root element, not 2');
-  await expect(answerOf(xml({ a: [1, 2] }))).rejects.toThrow('one root element, not 2');
-  await expect(answerOf(xml({ '#text': 'a' }))).rejects.toThrow('no text outside its root');
   expect(await answerOf(xml({}))).toBe('');
-  expect(await answerOf(xml(two, { strict: false }), { b: 2 })).toContain('<a>1</a><b>2</b>');
+  expect(await answerOf(xml(two), { b: 2 })).toContain('<a>1</a><b>2</b>');
 });

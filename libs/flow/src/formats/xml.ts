@@ -106,25 +106,11 @@ function writeElement(name: string, value: Value): string {
   return `<${name}${attributes.join('')}>${writeContent(value)}</${name}>`;
 }
 
-function checkRoot(document: ValueObject): void {
-  const roots = Object.entries(document).flatMap(([name, member]) =>
-    name.startsWith('-') ? [] : repeatsOf(member).map(() => name),
-  );
-  if (roots.includes(TEXT)) throw new FlowError('an XML body can have no text outside its root');
-  if (roots.length > 1)
-    throw new FlowError(`an XML body must have one root element, not ${roots.length}`);
-}
-
-/**
- * The reverse of `parseXml`. Text is taken to be a document already, and an object without an
- * element gives no body.
- * @param strict false also writes several roots
- */
-export function writeXml(document: Value, strict = true): string {
+/** The reverse of `parseXml`. Text is taken to be a document already, and no element gives no body. */
+export function writeXml(document: Value): string {
   if (typeof document === 'string') return document;
   if (!isObject(document))
     throw new FlowError('an XML body must be an object, whose member is the root element');
-  if (strict) checkRoot(document);
   const content = writeContent(document);
   return content && PROLOG + content;
 }

@@ -20,14 +20,14 @@ function fieldsOf(body: Value): ValueObject {
 export function encodeBody(
   body: Value,
   format: FlowFormat,
-  { nulls, strict }: Flow['settings'],
+  { nulls }: Flow['settings'],
   files: () => UploadedFiles,
 ): EncodedBody {
   switch (format) {
     case 'json':
       return { type: 'application/json', content: textOf(body, nulls === 'drop') };
     case 'xml':
-      return { type: 'application/xml', content: writeXml(body, strict) };
+      return { type: 'application/xml', content: writeXml(body) };
     case 'form':
       return {
         type: 'application/x-www-form-urlencoded',
