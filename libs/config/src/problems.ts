@@ -65,7 +65,22 @@ export function problemsFromIssues(
   });
 }
 
-/** Options for `safeParse` that word a missing value as such, not as a wrong type. */
+const COUNTED: Record<string, string> = { string: 'character', array: 'item' };
+
+function describeBound(issue: z.core.$ZodRawIssue): string | undefined {
+  if (issue.code !== 'too_small' && issue.code !== 'too_big') return undefined;
+  const [bound, inclusive, exclusive] =
+    issue.code === 'too_small'
+      ? [issue.minimum, 'at least', 'more than']
+      : [issue.maximum, 'at most', 'less than'];
+  const noun = COUNTED[issue.origin];
+  if (!noun && issue.origin !== 'number') return undefined;
+  const unit = noun ? ` ${noun}${bound === 1 ? '' : 's'}` : '';
+  const relation = issue.exact ? 'exactly' : issue.inclusive ? inclusive : exclusive;
+  return `expected ${relation} ${bound}${unit}`;
+}
+
+/** Options for `safeParse` that word a missing value as such, and a bound without symbols. */
 export const plainWording: z.core.ParseContext<z.core.$ZodIssue> = {
-  error: (issue) => (issue.input === undefined ? 'a value is required' : undefined),
+  error: (issue) => (issue.input === undefined ? 'a value is required' : describeBound(issue)),
 };
