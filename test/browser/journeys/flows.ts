@@ -1,3 +1,7 @@
+import { promisify } from 'node:util';
+import * as grpc from '@grpc/grpc-js';
+import { loadSync } from '@grpc/proto-loader';
+import { ReflectionService } from '@grpc/reflection';
 import type { Page } from 'playwright-core';
 import { expect, it, onTestFinished } from 'vitest';
 import { startUpstream } from '../../support/upstream.js';
@@ -68,6 +72,18 @@ async function edit(page: Page) {
   await expectAccessible(page);
 }
 
+async function startGrpcShop() {
+  const definition = loadSync('libs/gateway/src/rpc/grpc/test-support/shop.proto');
+  const server = new grpc.Server();
+  server.addService(definition['shop.Orders'], {
+    Find: (_call, answer) => answer(null, { note: 'found by gRPC' }),
+  });
+  new ReflectionService(definition).addToServer(server);
+  onTestFinished(() => server.forceShutdown());
+  const bind = promisify(server.bindAsync.bind(server));
+  return `http://127.0.0.1:${await bind('127.0.0.1:0', grpc.ServerCredentials.createInsecure())}`;
+}
+
 export function flows() {
   it('builds a flow by dragging, tests it, and serves it through the agent', async () => {
     const expected = { first: '/FIRST', second: ['/second/0', '/second/1'], sum: 3 };
@@ -95,6 +111,27 @@ export function flows() {
     await press(page, 'Publish now');
     await expectText(page, 'Applied');
     expect(await (await fetch(`${stack.up.gatewayUrl}/combined`)).json()).toEqual(expected);
+  });
+
+  it('tests a gRPC node, which is not offered what only HTTP uses', async () => {
+    const page = await demoOwner();
+    await page.goto('/flows/edit/?env=dev');
+    await fill(page, { Name: 'remote' });
+    await tool(page, 'gRPC').click();
+    await fill(inspector(page, 'grpc1'), {
+      URI: await startGrpcShop(),
+      Service: 'shop.Orders',
+      Method: 'Find',
+    });
+    await page.getByRole('tab', { name: 'Options' }).click();
+    await field(page, 'Retries').waitFor();
+    expect(await page.getByText('Fail on').count()).toBe(0);
+    await press(page, 'Save to draft');
+    await page.getByRole('heading', { name: 'remote' }).waitFor();
+
+    await press(page, 'Run test');
+    await press(row(page.getByRole('region', { name: 'Waterfall' }), 'grpc1'), 'Details');
+    await expectText(dialog(page), 'found by gRPC');
   });
 
   it('logs a callback that failed, and replays it', async () => {

@@ -47,6 +47,11 @@ const TAB_KEYS = {
 };
 const NOT_OPTIONS = [...Object.values(TAB_KEYS).flat(), 'nodes', 'at'];
 const CALL_OPTIONS = ['format', 'timeout', 'retries', 'retryInterval', 'failOn', 'fallback'];
+/** gRPC and Dubbo calls ignore these, so they are shown only to be taken out. */
+const HTTP_ONLY = ['format', 'failOn', 'xmlArrays'];
+
+const unusedBy = (kind: string, value: unknown) =>
+  kind === 'http' ? [] : HTTP_ONLY.filter((key) => asRecord(value)[key] === undefined);
 
 export type NodeTab = keyof typeof TAB_KEYS | 'options';
 
@@ -77,7 +82,7 @@ function RequestLine({ value, onChange, problems }: Field) {
 }
 
 /** Headers, body and script, as a reply and the flow's output both have them. */
-export function AnswerFields(props: FieldProps) {
+export function AnswerFields({ omit = [], ...props }: FieldProps & { omit?: string[] }) {
   const t = useMappingText();
   const answer = {
     ...props,
@@ -89,7 +94,11 @@ export function AnswerFields(props: FieldProps) {
       <MappingTable label={t.body} {...field('body')} />
       <MappingTable label={t.replyHeaders} {...field('headers')} />
       <ScriptField description={t.overwrites} {...field('script')} />
-      <ObjectFields {...answer} omit={['body', 'headers', 'script']} main={['status', 'format']} />
+      <ObjectFields
+        {...answer}
+        omit={['body', 'headers', 'script', ...omit]}
+        main={['status', 'format']}
+      />
     </>
   );
 }
@@ -148,7 +157,11 @@ export function NodeForm({ tab, onTab, earlier, ...props }: NodeFormProps) {
       </Tabs.Panel>
       <Tabs.Panel value="reply">
         <Stack>
-          <AnswerFields schema={partOf(schema, 'response')} {...field('response')} />
+          <AnswerFields
+            schema={partOf(schema, 'response')}
+            omit={unusedBy(kind, node.response)}
+            {...field('response')}
+          />
         </Stack>
       </Tabs.Panel>
       <Tabs.Panel value="control">
@@ -165,7 +178,10 @@ export function NodeForm({ tab, onTab, earlier, ...props }: NodeFormProps) {
         </Stack>
       </Tabs.Panel>
       <Tabs.Panel value="options">
-        <ObjectFields {...props} omit={isCall ? NOT_OPTIONS : [...NOT_OPTIONS, ...CALL_OPTIONS]} />
+        <ObjectFields
+          {...props}
+          omit={[...NOT_OPTIONS, ...(isCall ? unusedBy(kind, node) : CALL_OPTIONS)]}
+        />
       </Tabs.Panel>
     </Tabs>
   );
