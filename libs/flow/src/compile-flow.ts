@@ -1,4 +1,4 @@
-import { allNodes, hasErrors, outlineNodes, type Flow, type Problem } from '@portico/config';
+import { allNodes, hasErrors, outlineNodes, type Flow } from '@portico/config';
 import { compileAnswer } from './answer.js';
 import { CompiledFlow } from './compiled-flow.js';
 import { findTimeZone } from './functions/dates/time-zone.js';
@@ -7,7 +7,7 @@ import { compileBodyReader } from './input/body.js';
 import { compileInputCheck, loadSchema } from './input/validate.js';
 import { textsWithin } from './run/mask.js';
 import type { FlowEnvironment } from './seams.js';
-import { Site } from './site.js';
+import { Site, type FlowProblem } from './site.js';
 
 const MOST_DEBUG_DAYS = 7;
 
@@ -29,10 +29,10 @@ function maskAllSecretResources({ build: { environment, secrets } }: Site): void
 export async function compileFlow(
   flow: Flow,
   environment: FlowEnvironment,
-): Promise<{ flow?: CompiledFlow; problems: Problem[] }> {
+): Promise<{ flow?: CompiledFlow; problems: FlowProblem[] }> {
   const { input, output } = flow;
   const outline = outlineNodes(flow.nodes);
-  const problems: Problem[] = [];
+  const problems: FlowProblem[] = [];
   const site = new Site({ flow, outline, environment, problems, secrets: new Set() });
   const { maxNodes, timeout } = environment.limits;
   const { length } = allNodes(outline);

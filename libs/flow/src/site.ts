@@ -9,13 +9,18 @@ import {
 import { messageOf } from './errors.js';
 import type { FlowEnvironment } from './seams.js';
 
+export interface FlowProblem extends Problem {
+  /** What it was made of, if that was thrown. */
+  thrown?: unknown;
+}
+
 /** One flow while it is being compiled. */
 export interface Build {
   readonly flow: Flow;
   readonly outline: Outline;
   readonly environment: FlowEnvironment;
   /** Their paths start below the flow. */
-  readonly problems: Problem[];
+  readonly problems: FlowProblem[];
   /** The texts of the secret resources that the flow reads. */
   readonly secrets: Set<string>;
 }
@@ -56,7 +61,7 @@ export class Site {
   /** Makes a problem of what was thrown, with its `suggestion` if it has one. */
   refuse(error: unknown): undefined {
     const { suggestion } = (error ?? {}) as { suggestion?: string };
-    this.error(messageOf(error), suggestion);
+    this.report('error', messageOf(error), suggestion).thrown = error;
   }
 
   attempt<T>(work: () => T): T | undefined {
@@ -67,9 +72,11 @@ export class Site {
     }
   }
 
-  private report(severity: Problem['severity'], message: string, suggestion?: string): void {
+  private report(severity: Problem['severity'], message: string, suggestion?: string): FlowProblem {
     const { path } = this;
     const placed = path.length > 0 ? `${formatPath(path)}: ${message}` : message;
-    this.build.problems.push({ severity, path, message: placed, suggestion });
+    const problem = { severity, path, message: placed, suggestion };
+    this.build.problems.push(problem);
+    return problem;
   }
 }

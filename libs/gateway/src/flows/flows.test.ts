@@ -283,6 +283,13 @@ describe('calls', () => {
       expect.stringMatching(/flow "test": nodes.a.http: there is no service "none"/),
     ]);
   });
+
+  test('to a service with an error add no problem of their own', async () => {
+    const config = configOf({ nodes: { a: 'lb://shop/x' } });
+    expect(await problemsOf({ ...config, services: { shop: { targets: ['nowhere'] } } })).toEqual([
+      expect.stringContaining('service "shop"'),
+    ]);
+  });
 });
 
 describe('input', () => {

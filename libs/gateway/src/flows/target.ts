@@ -112,7 +112,8 @@ export async function compileFlowTarget(
   context: CompileContext,
 ): Promise<Target> {
   const { flow, problems } = await compileFlow(definition, flowEnvironment(id, context));
-  for (const { severity, message, path, suggestion } of problems) {
+  for (const { severity, message, path, suggestion, thrown } of problems) {
+    if (thrown instanceof BrokenReference) continue;
     context[severity === 'error' ? 'error' : 'warn'](message, { path, suggestion });
   }
   if (!flow) throw new BrokenReference();

@@ -85,10 +85,8 @@ function independentOf(unknown: readonly Problem[]): (problem: Problem) => boole
     path.map((_, index) => path.slice(0, index + 1).join('\n'));
   const values = new Set(unknown.map(({ path }) => path.join('\n')));
   const holders = new Set(unknown.flatMap(({ path }) => prefixesOf(path).slice(1)));
-  // A flow that calls a service which did not compile gives no reason of its own.
   const follows = (message: string) =>
-    unknown.length > 0 &&
-    (message.includes(`\${${AGENT_VARIABLE_PREFIX}`) || message.endsWith(': '));
+    unknown.length > 0 && message.includes(`\${${AGENT_VARIABLE_PREFIX}`);
   return ({ path, message }) =>
     !follows(message) &&
     !prefixesOf(path).some((prefix) => values.has(prefix)) &&
