@@ -5,7 +5,7 @@ import { createResponse } from '../exchange/response.js';
 import { asyncTarget } from './chain.js';
 
 /** The path of `forward:/path`; undefined for any other URI. */
-export function forwardPathOf(uri: string): string | undefined {
+function forwardPathOf(uri: string): string | undefined {
   const written = /^forward:(?:\/\/[^/]*)?(.*)$/i.exec(uri)?.[1];
   if (written === undefined) return undefined;
   const target = written.startsWith('/') ? parseRequestTarget(written) : undefined;

@@ -18,7 +18,7 @@ const RESOURCE_REFERENCE = /\bresource:([^,]+)/g;
 export type KnownSecrets = readonly Item[] | undefined;
 
 /** Whoever can run an unreviewed draft, or an agent, can get the secrets anyway. */
-export function mayLearnSecrets(ctx: EnvironmentContext): boolean {
+function mayLearnSecrets(ctx: EnvironmentContext): boolean {
   return ctx.can('MANAGE_AGENTS') || (ctx.can('EDIT') && ctx.environment.requiredApprovals === 0);
 }
 
