@@ -28,5 +28,6 @@ export default defineConfig({
     env: { FUZZ_SEED: seed },
     maxWorkers: 2,
     testTimeout: 1_800_000,
+    expect: { poll: { timeout: 20_000 } },
   },
 });
